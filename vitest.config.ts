@@ -1,0 +1,55 @@
+import { fileURLToPath } from 'node:url'
+import { cloudflareTest, readD1Migrations } from '@cloudflare/vitest-plugin'
+import { defineConfig } from 'vitest/config'
+
+const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url))
+
+const alias = [
+  { find: /^cogwork$/, replacement: path('./src/framework/index.ts') },
+  { find: /^cogwork\/cogs$/, replacement: path('./src/cogs/index.ts') },
+  { find: /^cogwork\/time$/, replacement: path('./src/framework/time/index.ts') },
+  { find: /^cogwork\/testing$/, replacement: path('./src/tools/testing/index.ts') },
+]
+
+// `*.workerd.test.ts` runs inside workerd, beside the objects it tests. Every other test runs in Node.
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        resolve: { alias },
+        test: {
+          name: 'node',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/**/*.workerd.test.ts'],
+          testTimeout: 60_000,
+          hookTimeout: 60_000,
+        },
+      },
+      {
+        resolve: { alias },
+        plugins: [
+          cloudflareTest({
+            main: './test/support/worker.ts',
+            miniflare: {
+              compatibilityDate: '2026-12-01',
+              d1Databases: ['DB'],
+              durableObjects: {
+                JOBS: { className: 'JobObject', useSQLite: true },
+                EVENT_BUS: { className: 'EventBus', useSQLite: true },
+                PACER: { className: 'Pacer', useSQLite: true },
+                GATEWAY: { className: 'Gateway', useSQLite: true },
+              },
+              bindings: { MIGRATIONS: await readD1Migrations(path('./migrations')) },
+            },
+          }),
+        ],
+        test: {
+          name: 'workerd',
+          include: ['test/**/*.workerd.test.ts'],
+          testTimeout: 60_000,
+          deps: { optimizer: { ssr: { enabled: true, include: ['itty-durable', 'discord-api-types/v10'] } } },
+        },
+      },
+    ],
+  },
+})
