@@ -1,0 +1,21 @@
+// Compiles src/ to dist/, file for file, for the published package. npm runs it as `prepare`.
+import { execFileSync } from 'node:child_process'
+import { cpSync, rmSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+const root = fileURLToPath(new URL('..', import.meta.url))
+const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/package.json')), 'bin', 'tsc')
+// `prepare` also runs on every install, which a type error in a cog must not break: `npm run typecheck` checks.
+const emit = ['--noEmit', 'false', '--noCheck', '--declaration', '--rootDir', 'src', '--outDir', 'dist']
+
+rmSync(join(root, 'dist'), { recursive: true, force: true })
+// The tools import a few framework files. The second run writes those again, with the Worker's types.
+for (const project of ['src/tools/tsconfig.json', 'scripts/tsconfig.package.json']) {
+  execFileSync(process.execPath, [tsc, '-p', project, ...emit], { cwd: root, stdio: 'inherit' })
+}
+cpSync(join(root, 'src'), join(root, 'dist'), {
+  recursive: true,
+  filter: (path) => !/(\.ts|tsconfig\.json)$/.test(path),
+})
