@@ -1,0 +1,3 @@
+import type { Runtime } from '../runtime.ts'
+
+export async function sweepDepartures(_runtime: Runtime): Promise<void> {}
