@@ -1,0 +1,105 @@
+import type { APIChannel, APIMessage, RESTPostAPIChannelMessageJSONBody } from 'discord-api-types/v10'
+import type { Effects } from '../core/effects.ts'
+import type { Scope } from '../core/scope.ts'
+import { DiscordError } from './errors.ts'
+import { type MessageInput, prepareMessage } from './message.ts'
+import type { Rest } from './rest.ts'
+import { routeOf, snowflake } from './route.ts'
+
+const UNKNOWN_MESSAGE = 10008
+const CREATE_MESSAGE = 'POST /channels/:id/messages'
+
+const channelPath = (channelId: string): string => `/channels/${snowflake(channelId, 'channel')}`
+const messagePath = (channelId: string, messageId: string): string =>
+  `${channelPath(channelId)}/messages/${snowflake(messageId, 'message')}`
+
+function reactionPath(channelId: string, messageId: string, emoji: string): string {
+  const name = emoji.trim().replace(/^<a?:(\w+:\d+)>$/, '$1')
+  if (!name) throw new DiscordError('invalid', 'Give an emoji, such as 👍 or <:name:123>.')
+  return `${messagePath(channelId, messageId)}/reactions/${encodeURIComponent(name.toWellFormed())}/@me`
+}
+
+/** Gives a body that carries a message its checks and `allowed_mentions`, whichever method it came through. */
+function prepareBody(route: string, body: unknown): unknown {
+  if (/^POST \/(channels\/:id\/messages|webhooks\/:id\/:token)$/.test(route)) {
+    return prepareMessage(body as MessageInput)
+  }
+  if (/^PATCH \/(channels\/:id|webhooks\/:id\/:token)\/messages\/[^/]+$/.test(route)) {
+    return prepareMessage(body as MessageInput, { edit: true })
+  }
+  const post = (body as { message?: MessageInput } | undefined)?.message
+  if (route === 'POST /channels/:id/threads' && post)
+    return { ...(body as object), message: prepareMessage(post) }
+  return body
+}
+
+/**
+ * Discord's REST API, as `this.discord` in a job and `ctx.discord` in a handler.
+ * Calls are paced and retried, and in a job they are journalled. A failure is a DiscordError.
+ */
+export class Discord {
+  readonly #rest: Rest
+  readonly #effects: Effects
+  readonly #scope: Scope
+
+  constructor(rest: Rest, effects: Effects, scope: Scope) {
+    this.#rest = rest
+    this.#effects = effects
+    this.#scope = scope
+  }
+
+  /** Posts to a channel or thread. Nobody is pinged unless `allowed_mentions` says so. */
+  async send(channelId: string, message: MessageInput): Promise<APIMessage> {
+    return this.#call('discord.send', 'POST', `${channelPath(channelId)}/messages`, message)
+  }
+
+  /** Sends a direct message. A person who does not accept them gives the kind `cannot-dm`. */
+  async dm(userId: string, message: MessageInput): Promise<APIMessage> {
+    const body = prepareMessage(message)
+    const recipient = { recipient_id: snowflake(userId, 'user') }
+    const channel = await this.#call<APIChannel>('discord.open-dm', 'POST', '/users/@me/channels', recipient)
+    return this.send(channel.id, body)
+  }
+
+  /** Changes the given fields of one of the bot's messages. */
+  async edit(channelId: string, messageId: string, message: MessageInput): Promise<APIMessage> {
+    return this.#call('discord.edit', 'PATCH', messagePath(channelId, messageId), message)
+  }
+
+  /** Deletes a message. One that is already gone counts as deleted, since a retry would find it so. */
+  async delete(channelId: string, messageId: string): Promise<void> {
+    try {
+      await this.#call('discord.delete', 'DELETE', messagePath(channelId, messageId))
+    } catch (error) {
+      if (!(error instanceof DiscordError && error.discordCode === UNKNOWN_MESSAGE)) throw error
+    }
+  }
+
+  /** Adds the bot's reaction: a Unicode emoji, `name:id` or `<:name:id>`. */
+  async react(channelId: string, messageId: string, emoji: string): Promise<void> {
+    await this.#call('discord.react', 'PUT', reactionPath(channelId, messageId, emoji))
+  }
+
+  /** Removes the bot's reaction. */
+  async unreact(channelId: string, messageId: string, emoji: string): Promise<void> {
+    await this.#call('discord.unreact', 'DELETE', reactionPath(channelId, messageId, emoji))
+  }
+
+  /** Calls any other route, such as `request('GET', '/guilds/123/roles')`. An empty answer gives null. */
+  async request<T = unknown>(method: string, path: string, body?: unknown): Promise<T> {
+    return this.#call('discord.request', method, path, body)
+  }
+
+  #call<T>(effect: string, method: string, path: string, input?: unknown): Promise<T> {
+    const route = routeOf(method, path).name
+    const prepared = prepareBody(route, input)
+    return this.#effects.perform(effect, ({ nonce, signal }) => {
+      const message = prepared as RESTPostAPIChannelMessageJSONBody
+      const body =
+        route === CREATE_MESSAGE
+          ? { ...message, nonce: message.nonce ?? nonce, enforce_nonce: true }
+          : prepared
+      return this.#rest.request<T>({ method, path, body, scope: this.#scope, signal })
+    })
+  }
+}

@@ -1,0 +1,31 @@
+/** Callers who were told to come back, by line. They hold nothing: the count only spaces out later ones. */
+export class Bookings {
+  /** Return times, ascending. */
+  readonly #lines = new Map<string, number[]>()
+
+  add(line: string, at: number): void {
+    const times = this.#lines.get(line) ?? []
+    times.splice(times.findLastIndex((time) => time <= at) + 1, 0, at)
+    this.#lines.set(line, times)
+  }
+
+  count(line: string): number {
+    return this.#lines.get(line)?.length ?? 0
+  }
+
+  /** How many are booked, counting at most `cap` in each line. */
+  total(cap: number): number {
+    let total = 0
+    for (const times of this.#lines.values()) total += Math.min(times.length, cap)
+    return total
+  }
+
+  /** Forgets those who are due back. */
+  prune(now: number): void {
+    for (const [line, times] of this.#lines) {
+      const due = times.findIndex((time) => time > now)
+      if (due < 0) this.#lines.delete(line)
+      else if (due > 0) times.splice(0, due)
+    }
+  }
+}

@@ -1,0 +1,169 @@
+// Decides who sends when. It is handed the time and touches no platform API.
+import type { Route } from '../route.ts'
+import { Bookings } from './bookings.ts'
+import { Buckets } from './buckets.ts'
+import type { Ask, Outcome, Verdict } from './protocol.ts'
+import { Slots } from './slots.ts'
+
+export const PACING = {
+  /** The longest that a caller is kept waiting for a verdict. */
+  holdMs: 1_500,
+  /** Callers are told to come back this much before their turn, so that no slot goes unused. */
+  leadMs: 500,
+  minWaitMs: 250,
+  /** Added to each bucket window in an estimate, for the round trips that open and close it. */
+  turnaroundMs: 100,
+  pruneEveryMs: 50,
+}
+
+interface Waiter extends Ask {
+  until: number
+  answer: (verdict: Verdict) => void
+}
+
+function tally(keys: string[]): Map<string, number> {
+  const counts = new Map<string, number>()
+  for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1)
+  return counts
+}
+
+/**
+ * About a second's worth of callers are held and let go as slots free up, one scope after another.
+ * The rest are told when their turn should come, and ask again then.
+ */
+export class Scheduler {
+  /** Until when a global 429 stops everything. */
+  blockedUntil = 0
+  readonly #slots = new Slots()
+  readonly #buckets = new Buckets()
+  /** Held callers by scope. The scope whose turn is next comes first. */
+  readonly #held = new Map<string, Waiter[]>()
+  readonly #scopeLines = new Bookings()
+  readonly #bucketLines = new Bookings()
+  #prunedAt = 0
+
+  /** Calls `answer` exactly once: now, or from a later call within `holdMs`. */
+  ask(ask: Ask, now: number, answer: (verdict: Verdict) => void): void {
+    this.advance(now)
+    const waiter = { ...ask, until: now + PACING.holdMs, answer }
+    if (this.#canGo(waiter, now, this.#inFlight())) this.#grant(waiter, now)
+    else if (this.#turnIsNear(waiter, now)) this.#held.set(ask.scope, [...this.#heldIn(ask.scope), waiter])
+    else this.#sendAway(waiter, now)
+  }
+
+  report(lease: string | undefined, route: Route, outcome: Outcome, now: number): void {
+    this.#slots.finish(lease, now, Boolean(outcome.token ?? outcome.quota))
+    this.#buckets.learn(route, outcome, now)
+    if (outcome.limited?.global) this.blockedUntil = Math.max(this.blockedUntil, now + outcome.limited.ms)
+    this.advance(now)
+  }
+
+  /** Gives every held caller with this token the same verdict. */
+  dismiss(fingerprint: string, verdict: Verdict): void {
+    for (const waiter of this.#waiters()) {
+      if (waiter.fingerprint !== fingerprint) continue
+      this.#release(waiter)
+      waiter.answer(verdict)
+    }
+  }
+
+  /** Lets go whoever can go, and sends away whoever has been held too long. */
+  advance(now: number): void {
+    for (const route of this.#slots.expire(now)) this.#buckets.learn(route, {}, now)
+    if (now - this.#prunedAt >= PACING.pruneEveryMs) {
+      this.#prunedAt = now
+      for (const table of [this.#buckets, this.#scopeLines, this.#bucketLines]) table.prune(now)
+    }
+    for (let next = this.#next(now); next; next = this.#next(now)) {
+      this.#release(next)
+      const rest = this.#held.get(next.scope)
+      if (rest && this.#held.delete(next.scope)) this.#held.set(next.scope, rest)
+      this.#grant(next, now)
+    }
+    for (const waiter of this.#waiters()) {
+      if (waiter.until > now) continue
+      this.#release(waiter)
+      this.#sendAway(waiter, now)
+    }
+  }
+
+  /** When to call `advance` next. Undefined while nobody is held. */
+  nextWake(now: number): number | undefined {
+    if (this.#held.size === 0) return undefined
+    const times = this.#waiters().flatMap(({ until, route }) => [
+      until,
+      this.#buckets.state(route, now).resetAt,
+    ])
+    return Math.min(...[...times, this.#slots.nextChange(), this.blockedUntil].filter((time) => time > now))
+  }
+
+  #waiters(): Waiter[] {
+    return [...this.#held.values()].flat()
+  }
+
+  #heldIn(scope: string): Waiter[] {
+    return this.#held.get(scope) ?? []
+  }
+
+  #inFlight(): Map<string, number> {
+    return tally(this.#slots.inFlight().map((route) => this.#buckets.key(route)))
+  }
+
+  #canGo({ route, rate }: Ask, now: number, inFlight: Map<string, number>): boolean {
+    if (now < this.blockedUntil || this.#slots.used >= rate) return false
+    return this.#buckets.state(route, now).remaining > (inFlight.get(this.#buckets.key(route)) ?? 0)
+  }
+
+  #next(now: number): Waiter | undefined {
+    if (this.#held.size === 0) return undefined
+    const inFlight = this.#inFlight()
+    return this.#waiters().find((waiter) => this.#canGo(waiter, now, inFlight))
+  }
+
+  #grant({ route, answer }: Waiter, now: number): void {
+    answer({ kind: 'go', lease: this.#slots.take(route, now) })
+  }
+
+  #release(waiter: Waiter): void {
+    const rest = this.#heldIn(waiter.scope).filter((other) => other !== waiter)
+    if (rest.length > 0) this.#held.set(waiter.scope, rest)
+    else this.#held.delete(waiter.scope)
+  }
+
+  /** How many held callers go before one who is `rank`th in their own scope. */
+  #heldAhead(rank: number): number {
+    let ahead = 0
+    for (const waiters of this.#held.values()) ahead += Math.min(waiters.length, rank)
+    return ahead
+  }
+
+  /** When the bucket should have room, after those on the wire, those held, and `booked` more. */
+  #bucketTurn(route: Route, now: number, booked: number): number {
+    const { remaining, resetAt, shape } = this.#buckets.state(route, now)
+    if (!shape?.windowMs) return remaining > 0 ? now : resetAt
+    const key = this.#buckets.key(route)
+    const held = this.#waiters().filter((waiter) => this.#buckets.key(waiter.route) === key).length
+    const excess = (this.#inFlight().get(key) ?? 0) + held + booked - remaining
+    if (excess < 0) return now
+    const cycleMs = shape.windowMs + PACING.turnaroundMs
+    return (resetAt > now ? resetAt : now + cycleMs) + Math.floor(excess / shape.limit) * cycleMs
+  }
+
+  #turnIsNear({ route, scope, rate, until }: Waiter, now: number): boolean {
+    if (Math.max(this.blockedUntil, this.#bucketTurn(route, now, 0)) >= until) return false
+    return this.#heldAhead(this.#heldIn(scope).length + 1) < rate + (this.#held.has(scope) ? 0 : 1)
+  }
+
+  #sendAway({ route, scope, rate, answer }: Waiter, now: number): void {
+    const key = this.#buckets.key(route)
+    const bucketTurn = this.#bucketTurn(route, now, this.#bucketLines.count(key))
+    const rank = this.#heldIn(scope).length + this.#scopeLines.count(scope) + 1
+    const queueMs = ((this.#heldAhead(rank) + this.#scopeLines.total(rank)) * 1000) / rate
+    const scopeTurn = Math.max(now, this.blockedUntil) + Math.max(0, queueMs - PACING.leadMs)
+    const at = Math.ceil(Math.max(bucketTurn, scopeTurn, now + PACING.minWaitMs))
+    // One line only: a backlog in one channel takes few global slots, and must not push back other callers.
+    if (bucketTurn > scopeTurn) this.#bucketLines.add(key, at)
+    else this.#scopeLines.add(scope, at)
+    answer({ kind: 'wait', ms: at - now })
+  }
+}

@@ -1,0 +1,104 @@
+import { delay } from '../core/async.ts'
+import type { Scope } from '../core/scope.ts'
+import type { Settings } from '../core/settings.ts'
+import { keepSecret } from '../telemetry/log.ts'
+import { type Answer, errorOf, isGlobalLimit, quotaOf } from './answer.ts'
+import { DiscordError } from './errors.ts'
+import { FIRST_PROBE_MS } from './pacing/halts.ts'
+import { PacerLink } from './pacing/link.ts'
+import type { Outcome } from './pacing/protocol.ts'
+import { routeOf } from './route.ts'
+import { exchange, type WireRequest } from './transport.ts'
+
+const LIMITS = {
+  /** A call waits this long in all for a slot or a 429. A longer wait is the caller's. */
+  patienceMs: 2_000,
+  unsetTokenRetryMs: 60_000,
+}
+
+export const HALTED =
+  'Discord rejected the bot token, so sending is halted. Set DISCORD_TOKEN to a current one.'
+
+export interface RestCall {
+  method: string
+  path: string
+  body?: unknown
+  /** Whose turn the call takes when slots are scarce. */
+  scope?: Scope
+  /** Checked just before sending. It never aborts a request on the wire. */
+  signal?: AbortSignal
+}
+
+function outcomeOf(answer: Answer, error: DiscordError | undefined): Outcome {
+  const quota = quotaOf(answer)
+  if (error?.retryAfterMs)
+    return { quota, limited: { ms: error.retryAfterMs, global: isGlobalLimit(answer) } }
+  if (error?.kind === 'unauthorized') return { token: 'rejected' }
+  if (error?.kind === 'unavailable') return { quota }
+  return { quota, token: 'accepted', unmetered: !error && !quota }
+}
+
+/** Calls Discord's REST API with the bot token, in the slots that the Pacer hands out. One serves an isolate. */
+export class Rest {
+  readonly #settings: Settings
+  readonly #pacer: PacerLink
+
+  constructor({ settings, pacer }: { settings: Settings; pacer?: DurableObjectNamespace }) {
+    keepSecret(settings.token)
+    this.#settings = settings
+    this.#pacer = new PacerLink(pacer, settings)
+  }
+
+  /** The address that an interaction's token opens. */
+  webhookUrl(token: string): string {
+    return `${this.#settings.apiUrl}/webhooks/${this.#settings.applicationId}/${encodeURIComponent(token)}`
+  }
+
+  /** Makes one attempt, apart from short waits. An answer with no body gives null. */
+  async request<T>({ method, path, body, scope = 'app', signal }: RestCall): Promise<T> {
+    const { apiUrl, token } = this.#settings
+    const route = routeOf(method, path)
+    if (!/^[!-~]+$/.test(token)) {
+      throw new DiscordError('unauthorized', "Set DISCORD_TOKEN to the bot's token, on one line.", {
+        retryAfterMs: LIMITS.unsetTokenRetryMs,
+      })
+    }
+    const wire: WireRequest = {
+      method: method.toUpperCase(),
+      url: apiUrl + path,
+      label: route.name,
+      token,
+      body: body === undefined ? undefined : JSON.stringify(body),
+    }
+    const deadline = Date.now() + LIMITS.patienceMs
+    for (;;) {
+      signal?.throwIfAborted()
+      const verdict = await this.#pacer.acquire(route, scope)
+      if (verdict.kind === 'halted')
+        throw new DiscordError('unauthorized', HALTED, { retryAfterMs: verdict.ms })
+      let refusal: DiscordError
+      if (verdict.kind === 'wait') {
+        const message = `${route.name} has to wait for Discord's rate limits. Try again shortly.`
+        refusal = new DiscordError('rate-limited', message, { retryAfterMs: verdict.ms })
+      } else {
+        let outcome: Outcome = {}
+        try {
+          signal?.throwIfAborted()
+          const answer = await exchange(wire)
+          const error = errorOf(answer, route.name)
+          outcome = outcomeOf(answer, error)
+          if (!error) return answer.body as T
+          refusal = error
+        } finally {
+          await this.#pacer.report(verdict, route, outcome)
+        }
+      }
+      if (refusal.kind === 'unauthorized') {
+        const { message, status, discordCode } = refusal
+        throw new DiscordError('unauthorized', message, { status, discordCode, retryAfterMs: FIRST_PROBE_MS })
+      }
+      if (!refusal.retryAfterMs || Date.now() + refusal.retryAfterMs > deadline) throw refusal
+      await delay(refusal.retryAfterMs)
+    }
+  }
+}
