@@ -1,0 +1,37 @@
+import * as fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { renderPost, toPost } from '../../../../src/cogs/modules/feed/post.ts'
+import { item } from './items.ts'
+
+const render = (changes) => renderPost(toPost(item(1, changes)), 'Feed')
+
+test('markdown in a feed stays text', () => {
+  const { title, description } = render({
+    title: '**big** __news__',
+    summary: '[safe](https://other.example)',
+  })
+  expect(title).toBe('\\*\\*big\\*\\* \\_\\_news\\_\\_')
+  expect(description).toMatch(/^\\\[safe/)
+})
+
+test('an item without a title still shows its link', () => {
+  expect(render({ title: '' })).toMatchObject({ title: 'example.com', url: 'https://example.com/1' })
+})
+
+test("any text fits Discord's limits, with no character or escape cut in half", () => {
+  const text = fc.string({
+    unit: fc.constantFrom('a', '*', '\\', '😀', '_'),
+    minLength: 1,
+    maxLength: 6000,
+    size: 'max',
+  })
+  const check = (title, summary, author) => {
+    const embed = render({ title, summary, author })
+    expect(embed.title.length).toBeLessThanOrEqual(256)
+    expect(embed.author.name.length).toBeLessThanOrEqual(256)
+    expect(embed.description.length).toBeLessThanOrEqual(4096)
+    expect(embed.title.replace(/\\[\\*_]/g, '')).toMatch(/^[a😀_…]*$/u)
+    expect((embed.description + embed.author.name).isWellFormed()).toBe(true)
+  }
+  fc.assert(fc.property(text, text, text, check), { seed: 1, numRuns: 50 })
+})
