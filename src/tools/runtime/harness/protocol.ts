@@ -1,0 +1,50 @@
+// What the tools and the harness inside workerd say to each other.
+
+/** An object's alarm: when it is due on the shifted clock, and what workerd was told. */
+export interface Alarm {
+  binding: string
+  id: string
+  at: number
+  real: number
+}
+
+/** The harness's state. The tools keep it and hand it to each new process, so it outlasts a crash. */
+export interface HarnessState {
+  /** Added to the real time. */
+  offsetMs: number
+  databaseDown: boolean
+  alarms: Alarm[]
+}
+
+export interface HarnessOptions {
+  /** Opens the control socket. */
+  secret: string
+  /** Present when the clock and D1 can be controlled. */
+  state?: HarnessState
+}
+
+export interface Statement {
+  sql: string
+  params?: unknown[]
+}
+
+export interface StepRequest {
+  offsetMs: number
+  /** Objects whose alarms are set again for the new offset, besides those that are due. */
+  rearm: Pick<Alarm, 'binding' | 'id'>[]
+  timeoutMs: number
+}
+
+/** The control socket's calls. */
+export interface Controls {
+  /** Runs statements in one transaction, and gives the rows of each. */
+  query(statements: Statement[]): Promise<Record<string, unknown>[][]>
+  setDatabaseDown(down: boolean): Promise<void>
+  /** Moves the clock and runs what is due. Gives the alarms that are left, and whatever did not finish. */
+  step(request: StepRequest): Promise<{ alarms: Alarm[]; busy: string[] }>
+  /** Gives `worker.inspect(env)`. */
+  inspect(env: object): Promise<unknown>
+}
+
+/** The global under which a bundle made by the tools leaves the result of `createWorker`. */
+export const WORKER_GLOBAL = '__cogworkWorker'

@@ -1,0 +1,5 @@
+export { type Bundle, bundleWorker } from './bundle.ts'
+export { deployBundle } from './deploy-bundle.ts'
+export { LocalRuntime, type RuntimeChanges, type RuntimeOptions } from './local-runtime.ts'
+export type { LogLine } from './log-line.ts'
+export { type Project, readDevVars, readProject } from './project.ts'
