@@ -20,6 +20,23 @@ export class Bookings {
     return total
   }
 
+  /** The first period, counting from 0 at `from`, with fewer than `capacity` booked; and how many it has. */
+  firstGap(
+    line: string,
+    from: number,
+    periodMs: number,
+    capacity: number,
+  ): { period: number; taken: number } {
+    const gap = { period: 0, taken: 0 }
+    for (const time of this.#lines.get(line) ?? []) {
+      const period = Math.floor((time - from) / periodMs)
+      if (period > gap.period) break
+      if (period === gap.period && ++gap.taken >= capacity)
+        Object.assign(gap, { period: period + 1, taken: 0 })
+    }
+    return gap
+  }
+
   /** Forgets those who are due back. */
   prune(now: number): void {
     for (const [line, times] of this.#lines) {

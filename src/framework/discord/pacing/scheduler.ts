@@ -16,6 +16,8 @@ export const PACING = {
   pruneEveryMs: 50,
 }
 
+const EVERYONE = '*'
+
 interface Waiter extends Ask {
   until: number
   answer: (verdict: Verdict) => void
@@ -39,7 +41,8 @@ export class Scheduler {
   /** Held callers by scope. The scope whose turn is next comes first. */
   readonly #held = new Map<string, Waiter[]>()
   readonly #scopeLines = new Bookings()
-  readonly #bucketLines = new Bookings()
+  /** One line for each bucket, and one for everyone who waits for a global slot. */
+  readonly #lines = new Bookings()
   #prunedAt = 0
 
   /** Calls `answer` exactly once: now, or from a later call within `holdMs`. */
@@ -72,7 +75,7 @@ export class Scheduler {
     for (const route of this.#slots.expire(now)) this.#buckets.learn(route, {}, now)
     if (now - this.#prunedAt >= PACING.pruneEveryMs) {
       this.#prunedAt = now
-      for (const table of [this.#buckets, this.#scopeLines, this.#bucketLines]) table.prune(now)
+      for (const table of [this.#buckets, this.#scopeLines, this.#lines]) table.prune(now)
     }
     for (let next = this.#next(now); next; next = this.#next(now)) {
       this.#release(next)
@@ -90,11 +93,10 @@ export class Scheduler {
   /** When to call `advance` next. Undefined while nobody is held. */
   nextWake(now: number): number | undefined {
     if (this.#held.size === 0) return undefined
-    const times = this.#waiters().flatMap(({ until, route }) => [
-      until,
-      this.#buckets.state(route, now).resetAt,
-    ])
-    return Math.min(...[...times, this.#slots.nextChange(), this.blockedUntil].filter((time) => time > now))
+    const waiters = this.#waiters()
+    const resets = waiters.map(({ route }) => this.#buckets.state(route, now).resetAt)
+    const changes = [...resets, this.blockedUntil].filter((time) => time > now)
+    return Math.min(...changes, this.#slots.nextChange(), ...waiters.map(({ until }) => until))
   }
 
   #waiters(): Waiter[] {
@@ -137,33 +139,60 @@ export class Scheduler {
     return ahead
   }
 
-  /** When the bucket should have room, after those on the wire, those held, and `booked` more. */
-  #bucketTurn(route: Route, now: number, booked: number): number {
+  /** When the bucket should have room, after the calls on the wire and those that are held. */
+  #bucketTurn(route: Route, now: number): number {
     const { remaining, resetAt, shape } = this.#buckets.state(route, now)
     if (!shape?.windowMs) return remaining > 0 ? now : resetAt
     const key = this.#buckets.key(route)
     const held = this.#waiters().filter((waiter) => this.#buckets.key(waiter.route) === key).length
-    const excess = (this.#inFlight().get(key) ?? 0) + held + booked - remaining
+    const excess = (this.#inFlight().get(key) ?? 0) + held - remaining
     if (excess < 0) return now
     const cycleMs = shape.windowMs + PACING.turnaroundMs
-    return (resetAt > now ? resetAt : now + cycleMs) + Math.floor(excess / shape.limit) * cycleMs
+    const opensAt = resetAt > now ? resetAt : now + cycleMs
+    // Those who are held get the next window only if it opens before they are sent away.
+    return opensAt < now + PACING.holdMs && excess >= shape.limit ? opensAt + cycleMs : opensAt
+  }
+
+  /** The first window from then on that is not fully booked. */
+  #bucketVacancy(route: Route, now: number): number {
+    const turn = this.#bucketTurn(route, now)
+    const { shape } = this.#buckets.state(route, now)
+    if (turn === now || !shape?.windowMs) return turn
+    const cycleMs = shape.windowMs + PACING.turnaroundMs
+    // Earlier bookings were estimates too, so each counts towards the window nearest to it.
+    const { period } = this.#lines.firstGap(
+      this.#buckets.key(route),
+      turn - cycleMs / 2,
+      cycleMs,
+      shape.limit,
+    )
+    return turn + period * cycleMs
+  }
+
+  /** The caller's turn if scopes alternate, or any earlier second that is not fully booked. */
+  #globalVacancy({ scope, rate }: Waiter, now: number): number {
+    const rank = this.#heldIn(scope).length + this.#scopeLines.count(scope) + 1
+    const spacingMs = 1000 / rate
+    const from = Math.max(now + this.#heldAhead(rank) * spacingMs - PACING.leadMs, now, this.blockedUntil)
+    const { period, taken } = this.#lines.firstGap(EVERYONE, from, 1000, rate)
+    return from + Math.min(this.#scopeLines.total(rank), period * rate + taken) * spacingMs
   }
 
   #turnIsNear({ route, scope, rate, until }: Waiter, now: number): boolean {
-    if (Math.max(this.blockedUntil, this.#bucketTurn(route, now, 0)) >= until) return false
+    if (Math.max(this.blockedUntil, this.#bucketTurn(route, now)) >= until) return false
     return this.#heldAhead(this.#heldIn(scope).length + 1) < rate + (this.#held.has(scope) ? 0 : 1)
   }
 
-  #sendAway({ route, scope, rate, answer }: Waiter, now: number): void {
-    const key = this.#buckets.key(route)
-    const bucketTurn = this.#bucketTurn(route, now, this.#bucketLines.count(key))
-    const rank = this.#heldIn(scope).length + this.#scopeLines.count(scope) + 1
-    const queueMs = ((this.#heldAhead(rank) + this.#scopeLines.total(rank)) * 1000) / rate
-    const scopeTurn = Math.max(now, this.blockedUntil) + Math.max(0, queueMs - PACING.leadMs)
-    const at = Math.ceil(Math.max(bucketTurn, scopeTurn, now + PACING.minWaitMs))
-    // One line only: a backlog in one channel takes few global slots, and must not push back other callers.
-    if (bucketTurn > scopeTurn) this.#bucketLines.add(key, at)
-    else this.#scopeLines.add(scope, at)
-    answer({ kind: 'wait', ms: at - now })
+  #sendAway(waiter: Waiter, now: number): void {
+    const inBucket = this.#bucketVacancy(waiter.route, now)
+    const overall = this.#globalVacancy(waiter, now)
+    const at = Math.ceil(Math.max(inBucket, overall, now + PACING.minWaitMs))
+    // A backlog in one channel takes few global slots, and must not push back other callers.
+    if (inBucket > overall) this.#lines.add(this.#buckets.key(waiter.route), at)
+    else {
+      this.#lines.add(EVERYONE, at)
+      this.#scopeLines.add(waiter.scope, at)
+    }
+    waiter.answer({ kind: 'wait', ms: at - now })
   }
 }
