@@ -1,0 +1,168 @@
+import type { Keys } from '../signing.ts'
+import { bits, type PermissionName } from './permissions.ts'
+import type { SimChannel, SimGuild, SimRole, SimUser, Snapshot } from './state.ts'
+
+/** The ids in the default world, the same in every simulator. */
+export const ids = {
+  /** The application and its bot user. */
+  bot: '1200000000000000001',
+  member: '1200000000000000011',
+  member2: '1200000000000000012',
+  moderator: '1200000000000000013',
+  admin: '1200000000000000014',
+  /** Owns the application, and is a plain member of the servers. */
+  owner: '1200000000000000015',
+  guild: '1200000000000000100',
+  general: '1200000000000000101',
+  random: '1200000000000000102',
+  /** Members read; moderators and the bot post. */
+  news: '1200000000000000103',
+  /** Hidden from members. */
+  staff: '1200000000000000104',
+  /** The bot cannot post here. */
+  locked: '1200000000000000105',
+  thread: '1200000000000000106',
+  moderatorRole: '1200000000000000151',
+  adminRole: '1200000000000000152',
+  botRole: '1200000000000000153',
+  /** The one mentionable role. */
+  subscriberRole: '1200000000000000154',
+  otherGuild: '1200000100000000200',
+  lobby: '1200000100000000201',
+  /** A server without the bot. */
+  awayGuild: '1200000200000000300',
+  away: '1200000200000000301',
+  /** A group DM of the two members. */
+  group: '1200000000000000401',
+} as const
+
+export const EVERYONE: PermissionName[] = [
+  'ViewChannel',
+  'SendMessages',
+  'SendMessagesInThreads',
+  'EmbedLinks',
+  'AttachFiles',
+  'AddReactions',
+  'ReadMessageHistory',
+  'UseExternalEmojis',
+  'UseApplicationCommands',
+  'UseExternalApps',
+]
+
+const JOINED_AT = Date.UTC(2024, 0, 26)
+const MEMBERS_AND_CONTENT_INTENTS = (1 << 15) | (1 << 19)
+
+const user = (name: keyof typeof ids, displayName: string): SimUser => ({
+  id: ids[name],
+  name,
+  displayName,
+  dmsOpen: true,
+  installed: false,
+})
+
+const role = (id: string, name: string, permissions: PermissionName[], color = 0): SimRole => ({
+  id,
+  name,
+  permissions: String(bits(...permissions)),
+  mentionable: id === ids.subscriberRole,
+  color,
+})
+
+const guild = (
+  id: string,
+  name: string,
+  roles: SimRole[],
+  members: [id: string, ...roles: string[]][],
+): SimGuild => ({
+  id,
+  name,
+  ownerId: ids.admin,
+  roles: [role(id, '@everyone', EVERYONE), ...roles],
+  members: Object.fromEntries(
+    members.map(([userId, ...held]) => [userId, { roles: held, joinedAt: JOINED_AT }]),
+  ),
+})
+
+const text = (
+  name: keyof typeof ids,
+  guildId: string,
+  overwrites: SimChannel['overwrites'] = [],
+): SimChannel => ({ id: ids[name], name, type: 0, guildId, overwrites })
+
+const onlyStaff = (permission: PermissionName): SimChannel['overwrites'] => [
+  { id: ids.guild, type: 0, allow: '0', deny: String(bits(permission)) },
+  { id: ids.moderatorRole, type: 0, allow: String(bits(permission)), deny: '0' },
+  { id: ids.botRole, type: 0, allow: String(bits(permission)), deny: '0' },
+]
+
+export function defaultWorld(keys: Keys): Snapshot {
+  return {
+    format: 1,
+    keys,
+    token: `${btoa(ids.bot).replaceAll('=', '')}.local.simulator-${keys.privateKey.slice(0, 16)}`,
+    lastId: '0',
+    application: {
+      description: 'A Discord bot with no server',
+      flags: MEMBERS_AND_CONTENT_INTENTS,
+      interactions_endpoint_url: null,
+    },
+    users: [
+      { ...user('bot', 'Cogwork'), name: 'cogwork' },
+      user('member', 'Mia'),
+      user('member2', 'Noor'),
+      user('moderator', 'Otto'),
+      user('admin', 'Ada'),
+      user('owner', 'Olive'),
+    ],
+    guilds: [
+      guild(
+        ids.guild,
+        'Workshop',
+        [
+          role(ids.subscriberRole, 'Subscribers', []),
+          role(ids.botRole, 'Bots', []),
+          role(
+            ids.moderatorRole,
+            'Moderators',
+            ['ManageMessages', 'ManageThreads', 'KickMembers', 'ModerateMembers'],
+            0x3ddc97,
+          ),
+          role(ids.adminRole, 'Admins', ['Administrator'], 0xf7b955),
+        ],
+        [
+          [ids.bot, ids.botRole],
+          [ids.member],
+          [ids.member2, ids.subscriberRole],
+          [ids.moderator, ids.moderatorRole],
+          [ids.admin, ids.adminRole],
+          [ids.owner],
+        ],
+      ),
+      guild(
+        ids.otherGuild,
+        'Annex',
+        [],
+        [[ids.bot], [ids.member], [ids.member2], [ids.moderator], [ids.admin], [ids.owner]],
+      ),
+      guild(ids.awayGuild, 'Elsewhere', [], [[ids.member], [ids.member2], [ids.admin]]),
+    ],
+    channels: [
+      text('general', ids.guild),
+      {
+        ...text('thread', ids.guild),
+        type: 11,
+        thread: { parentId: ids.general, archived: false, locked: false },
+      },
+      text('random', ids.guild),
+      text('news', ids.guild, onlyStaff('SendMessages')),
+      text('staff', ids.guild, onlyStaff('ViewChannel')),
+      text('locked', ids.guild, [{ id: ids.bot, type: 1, allow: '0', deny: String(bits('SendMessages')) }]),
+      text('lobby', ids.otherGuild),
+      text('away', ids.awayGuild),
+      { id: ids.group, name: 'group', type: 3, overwrites: [], recipients: [ids.member, ids.member2] },
+    ],
+    commands: [],
+    messages: [],
+    interactions: [],
+  }
+}
