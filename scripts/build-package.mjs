@@ -19,3 +19,7 @@ cpSync(join(root, 'src'), join(root, 'dist'), {
   recursive: true,
   filter: (path) => !/(\.ts|tsconfig\.json)$/.test(path),
 })
+
+// `cogwork/cogs` lists the compiled cogs, so it is written last.
+const { writeCogIndex } = await import('../dist/tools/build/index.js')
+await writeCogIndex(join(root, 'dist', 'cogs'))

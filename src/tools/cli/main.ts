@@ -44,7 +44,7 @@ function origin(text: string): string {
 function targeted(command: Command): Command {
   return command
     .option('-e, --env <name>', "an environment of wrangler's configuration")
-    .option('--settings <file>', 'read settings from this file instead of .env and .dev.vars')
+    .option('--settings <file>', 'read settings from this file instead of .dev.vars')
     .addOption(new Option('--url <address>', "the Worker's address").env('COGWORK_URL').argParser(origin))
 }
 
@@ -102,7 +102,10 @@ targeted(program.command('doctor'))
 const jobs = program.command('jobs').description("List, show and control a running bot's jobs")
 const loadJobs = () => import('./jobs.ts')
 const jobsCommand = (usage: string, description: string): Command =>
-  targeted(jobs.command(usage)).description(description).option('--json', 'print JSON')
+  targeted(jobs.command(usage))
+    .description(description)
+    .option('--local', 'the bot that "npm start" is running in this project')
+    .option('--json', 'print JSON')
 
 jobsCommand('list', 'List jobs')
   .option('--scope <scope>', 'only this scope, as the list prints it')
@@ -136,5 +139,5 @@ try {
 } catch (error) {
   // Our own errors say what to do. Anything else is a fault, and its stack helps the report.
   printError(error instanceof CogworkError ? error.message : error)
-  process.exitCode = EXIT.failed
+  process.exitCode = error instanceof CogworkError && error.code === 'usage' ? EXIT.usage : EXIT.failed
 }

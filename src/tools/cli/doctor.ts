@@ -1,0 +1,183 @@
+import { join } from 'node:path'
+import { unstable_readConfig } from 'wrangler'
+import { CogworkError } from '../../framework/core/errors.ts'
+import { readSettings, type Settings } from '../../framework/core/settings.ts'
+import { intentProblems } from './application-setup.ts'
+import { Cloudflare } from './cloudflare.ts'
+import { describeChanges } from './command-diff.ts'
+import { DiscordApp } from './discord-app.ts'
+import { ownRoot } from './own-package.ts'
+import { describeCog, type LoadedCommands, loadCommands, planFor } from './register.ts'
+import { readTarget, type Target, type TargetOptions, valuesOf, whereToSet } from './target.ts'
+import { plain, print } from './terminal.ts'
+import { addressFrom, type Health, WorkerApi } from './worker-api.ts'
+
+/** A failure's lines end with the remedy. A skipped check says what it lacked. */
+type Finding = { status: 'ok' | 'FAIL' | 'skip'; lines: string[] }
+
+const ok = (...lines: string[]): Finding => ({ status: 'ok', lines })
+const fail = (...lines: string[]): Finding => ({ status: 'FAIL', lines })
+const skip = (reason: string): Finding => ({ status: 'skip', lines: [reason] })
+const okUnless = (problems: string[], fine: string): Finding =>
+  problems.length ? fail(...problems) : ok(fine)
+
+const NEEDS_TOKEN = skip('Needs a working DISCORD_TOKEN.')
+const DEPLOY = 'Run "npm run deploy".'
+
+export async function doctor(options: TargetOptions): Promise<void> {
+  const examination = new Examination(await readTarget(options), options.url)
+  const counts = { ok: 0, FAIL: 0, skip: 0 }
+  for (const [name, check] of Object.entries(examination.checks())) {
+    let finding: Finding
+    try {
+      finding = await check()
+    } catch (error) {
+      if (!(error instanceof CogworkError)) throw error
+      finding = fail(...error.message.split('\n').filter(Boolean))
+    }
+    counts[finding.status]++
+    for (const [index, line] of finding.lines.entries()) {
+      print((index === 0 ? `${finding.status.padEnd(6)}${name}` : '').padEnd(20) + plain(line))
+    }
+  }
+  print(`\n${counts.ok} ok, ${counts.FAIL} failed, ${counts.skip} not checked`)
+  if (counts.FAIL > 0) process.exitCode = 1
+}
+
+/** The checks, in order. Later ones use what earlier ones found. */
+class Examination {
+  readonly #target: Target
+  readonly #settings: Settings
+  readonly #problems: { setting: string; message: string }[]
+  #url: string | undefined
+  #app: DiscordApp | undefined
+  #loaded: LoadedCommands | undefined
+  #health: Health | undefined
+
+  constructor(target: Target, url: string | undefined) {
+    const { settings, problems } = readSettings(valuesOf(target))
+    this.#target = target
+    this.#settings = settings
+    this.#problems = problems
+    this.#url = url
+  }
+
+  checks(): Record<string, () => Finding | Promise<Finding>> {
+    return {
+      bindings: () => okUnless(configProblems(this.#target.config), 'Database, objects and Cron Trigger.'),
+      settings: () => this.#checkSettings(),
+      cogs: () => this.#checkCogs(),
+      token: () => this.#checkToken(),
+      'public key': () => this.#checkPublicKey(),
+      intents: () => this.#checkIntents(),
+      endpoint: () => this.#checkEndpoint(),
+      worker: () => this.#checkWorker(),
+      migrations: () => this.#checkMigrations(),
+      commands: () => this.#checkCommands(),
+    }
+  }
+
+  #checkSettings(): Finding {
+    const values = valuesOf(this.#target)
+    // `deploy` learns the id and the key from the token, so they need not be set here.
+    const problems = this.#problems.filter(({ setting }) => setting in values || setting === 'DISCORD_TOKEN')
+    if (problems.length === 0) return ok(`Set: ${Object.keys(values).join(', ')}.`)
+    return fail(...problems.map(({ message }) => message), `Settings go ${whereToSet(this.#target)}.`)
+  }
+
+  async #checkCogs(): Promise<Finding> {
+    this.#loaded = await loadCommands(this.#target)
+    const { commands, skipped, failed } = this.#loaded
+    if (failed.length > 0) return fail(...failed.map(describeCog), 'Fix the cog, or name it in COG_IGNORE.')
+    return ok(`They define ${commands.length} commands.`, ...skipped.map(describeCog))
+  }
+
+  async #checkToken(): Promise<Finding> {
+    if (this.#problems.some(({ setting }) => setting === 'DISCORD_TOKEN' || setting === 'DISCORD_API_URL')) {
+      return skip('Needs the settings above.')
+    }
+    this.#app = await DiscordApp.connect(this.#settings)
+    return ok(`It belongs to ${this.#app.application.name} (${this.#app.application.id}).`)
+  }
+
+  #checkPublicKey(): Finding {
+    if (!this.#app) return NEEDS_TOKEN
+    const problems = this.#app.mismatches().map(({ message }) => message)
+    if (problems.length > 0) return fail(...problems, 'Then run "npm run deploy -- --update-secrets".')
+    if (this.#settings.publicKey) return ok("It is the application's.")
+    return skip('DISCORD_PUBLIC_KEY is not set here. "npm run deploy" takes it from Discord.')
+  }
+
+  #checkIntents(): Finding {
+    const problems = intentProblems(this.#settings, this.#app?.application)
+    if (problems.length > 0) return fail(...problems)
+    if (this.#settings.gatewayIntents.length === 0) return ok('GATEWAY_INTENTS is not set here: no Gateway.')
+    return this.#app ? ok('Discord grants them all.') : NEEDS_TOKEN
+  }
+
+  #checkEndpoint(): Finding {
+    if (!this.#app) return NEEDS_TOKEN
+    const current = this.#app.application.interactions_endpoint_url
+    if (!current) return fail(`Discord has no interactions URL. ${DEPLOY}`)
+    this.#url ??= addressFrom(current)
+    if (this.#url && addressFrom(current) === this.#url) return ok(current)
+    return fail(
+      `Discord sends interactions to ${current}, which is not the Worker's /interactions. ${DEPLOY}`,
+    )
+  }
+
+  async #checkWorker(): Promise<Finding> {
+    if (!this.#url) return skip('Its address is not known. Give it with --url.')
+    try {
+      this.#health = await new WorkerApi(this.#url).health()
+    } catch (error) {
+      if (error instanceof CogworkError)
+        return fail(error.message, `Check the address. Is it deployed? ${DEPLOY}`)
+      throw error
+    }
+    if (this.#health.ok) return ok(`${this.#url} is healthy.`)
+    return fail(...this.#health.problems.map(({ check, message }) => `${check}: ${message}`))
+  }
+
+  async #checkMigrations(): Promise<Finding> {
+    const verdict = (pending: string[], fine: string): Finding =>
+      pending.length > 0 ? fail(`Not applied: ${pending.join(', ')}. ${DEPLOY}`) : ok(fine)
+    const cloudflare = new Cloudflare(this.#target)
+    const count = cloudflare.migrations().length
+    try {
+      await cloudflare.signIn({ mayLogIn: false })
+    } catch (error) {
+      if (!(error instanceof CogworkError)) throw error
+      const missing = this.#health?.migrations?.missing
+      return missing ? verdict(missing, 'The deployed code has all that it needs.') : skip(error.message)
+    }
+    if (!(await cloudflare.databaseExists()))
+      return fail(`There is no database ${cloudflare.databaseName}. ${DEPLOY}`)
+    return verdict(await cloudflare.pendingMigrations(), `All ${count} are applied.`)
+  }
+
+  async #checkCommands(): Promise<Finding> {
+    if (!this.#app) return NEEDS_TOKEN
+    if (!this.#loaded) return skip('Needs the cogs to load.')
+    const { changes } = await planFor(this.#app, this.#loaded.commands, {})
+    if (changes.length === 0) return ok("Discord's are the same as the code's.")
+    return fail(
+      ...describeChanges(changes),
+      `${DEPLOY} If this code is live already, run "npx cogwork register".`,
+    )
+  }
+}
+
+/** Compares with a new project's configuration, so that an upgrade which needs another binding is noticed. */
+export function configProblems(config: Target['config']): string[] {
+  const path = join(ownRoot, 'templates', 'project', 'wrangler.toml')
+  const model = unstable_readConfig({ config: path, env: '' }, { hideWarnings: true })
+  const lacking = model.durable_objects.bindings
+    .filter(({ name }) => !config.durable_objects.bindings.some((binding) => binding.name === name))
+    .map(({ name }) => `the Durable Object binding ${name}`)
+  if (!config.d1_databases.some(({ binding }) => binding === 'DB')) lacking.push('the D1 binding DB')
+  if (!config.triggers.crons?.includes('* * * * *')) lacking.push('the Cron Trigger "* * * * *"')
+  return lacking.length > 0
+    ? [`The configuration lacks ${lacking.join(' and ')}.`, `Copy it from ${path}.`]
+    : []
+}

@@ -1,0 +1,9 @@
+import { createWorker } from 'cogwork'
+import { builtinCogs } from 'cogwork/cogs'
+// Written by `cogwork build`, from the files under src/cogs.
+import { cogs } from '../.cogwork/cogs.ts'
+
+const worker = createWorker({ cogs: [...builtinCogs, ...cogs] })
+
+export default worker.handler
+export const { JobObject, EventBus, Pacer, Gateway } = worker.objects
