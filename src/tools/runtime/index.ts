@@ -1,4 +1,5 @@
 export { type Bundle, bundleWorker } from './bundle.ts'
+export { appointModerators, connect } from './connect.ts'
 export { deployBundle } from './deploy-bundle.ts'
 export { LocalRuntime, type RuntimeChanges, type RuntimeOptions } from './local-runtime.ts'
 export type { LogLine } from './log-line.ts'

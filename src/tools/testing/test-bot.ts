@@ -1,0 +1,245 @@
+import { fileURLToPath } from 'node:url'
+import { CogworkError } from '../../framework/core/errors.ts'
+import { Config } from '../../framework/core/settings.ts'
+import { type Duration, parseDuration } from '../../framework/time/index.ts'
+import { bundleProject } from '../build/bundle-project.ts'
+import { inspectBundle } from '../build/inspect.ts'
+import {
+  appointModerators,
+  type Bundle,
+  connect,
+  deployBundle,
+  LocalRuntime,
+  type LogLine,
+  type Project,
+  readProject,
+} from '../runtime/index.ts'
+import { attachGateway } from '../simulator/gateway/index.ts'
+import {
+  type CommandInput,
+  type LoopbackServer,
+  type Rules,
+  type SimInteraction,
+  Simulator,
+  SimulatorError,
+  serveSimulator,
+} from '../simulator/index.ts'
+import { waitFor } from '../simulator/wait.ts'
+
+/** Which bot to start. Paths are files or folders, as URLs or relative to `root`. */
+export interface BotOptions {
+  /** The folder with wrangler.toml. Default: the working directory. */
+  root?: string | URL
+  /** Loaded in place of the project's own cogs. */
+  cogs?: (string | URL)[]
+  /** Loaded as well as the project's cogs. */
+  extraCogs?: (string | URL)[]
+  /** Variables and secrets, over `[vars]` and the simulator's. Undefined removes one. */
+  settings?: Record<string, string | undefined>
+  /** What the clock says at the start. It runs on from there. */
+  now?: Date | string | number
+  /** The simulator's limits. */
+  rules?: Partial<Rules>
+  /** Keeps D1 and the objects in this folder, instead of one that `close` deletes. */
+  stateDir?: string
+  /** `wrangler` runs the output of `wrangler deploy --dry-run`, which is slow and always has the project's cogs. */
+  bundler?: 'esbuild' | 'wrangler'
+}
+
+type BotChanges = Pick<BotOptions, 'cogs' | 'extraCogs' | 'settings'>
+
+const ADMIN_TOKEN = 'admin-token-for-tests'
+/** Discord allows 3 s, which a busy test machine would miss through no fault of the bot's. */
+const DEADLINE_MS = 30_000
+
+const toPath = (path: string | URL): string => (typeof path === 'string' ? path : fileURLToPath(path))
+
+/** Starts a bot on workerd, with empty storage, its commands registered and the Cron Trigger fired once. */
+export function startBot(options: BotOptions = {}): Promise<TestBot> {
+  return TestBot.start(options)
+}
+
+/** A running bot and the Discord around it. It is a `Simulator`, so people act through the same methods. */
+export class TestBot extends Simulator {
+  /** The simulator's end of the Gateway. The bot connects to it when `GATEWAY_INTENTS` is set. */
+  gatewayServer!: ReturnType<typeof attachGateway>
+  readonly #project: Project
+  #options: BotOptions
+  #server!: LoopbackServer
+  #runtime!: LocalRuntime
+
+  private constructor(project: Project, options: BotOptions) {
+    super({ deadlineMs: DEADLINE_MS, ...options.rules, now: () => this.#runtime?.now() ?? Date.now() })
+    this.#project = project
+    this.#options = options
+  }
+
+  static async start(options: BotOptions): Promise<TestBot> {
+    const startsAt = options.now === undefined ? undefined : new Date(options.now).getTime()
+    if (Number.isNaN(startsAt))
+      throw new CogworkError('bad-time', '`now` must be a date, such as "2030-01-31T09:00Z".')
+    const project = await readProject(options.root && toPath(options.root))
+    const bot = new TestBot(project, options)
+    const bundle = await bot.#bundle()
+    bot.#server = await serveSimulator(bot)
+    bot.gatewayServer = attachGateway(bot.#server.server, bot)
+    try {
+      bot.#runtime = await LocalRuntime.start({
+        project,
+        bundle,
+        settings: bot.#settings(),
+        stateDir: options.stateDir,
+        controlled: true,
+        clockOffsetMs: startsAt === undefined ? 0 : startsAt - Date.now(),
+      })
+      connect(bot, bot.#runtime)
+      await appointModerators(bot.#runtime)
+      await bot.#register(bundle)
+      await bot.#runtime.cron()
+      return bot
+    } catch (error) {
+      const explained = bot.#explain(error)
+      await bot.close()
+      throw explained
+    }
+  }
+
+  /** The Worker's log, oldest first, across crashes. */
+  get logs(): LogLine[] {
+    return this.#runtime.logs
+  }
+
+  override async command(line: string, input?: CommandInput): Promise<SimInteraction> {
+    try {
+      return await super.command(line, input)
+    } catch (error) {
+      throw error instanceof SimulatorError && error.code !== 'refused' ? this.#explain(error) : error
+    }
+  }
+
+  /** Moves the clock forward. Every job that falls due on the way runs, in order and at its own time. */
+  advance(duration: Duration): Promise<void> {
+    return this.#runtime.advance(parseDuration(duration))
+  }
+
+  /** Advances to a moment, unless it has passed. */
+  async advanceTo(time: Date | string | number): Promise<void> {
+    const ms = new Date(time).getTime() - this.now()
+    if (Number.isNaN(ms)) throw new CogworkError('bad-time', 'Give a date, such as "2030-01-31T09:00Z".')
+    await this.#runtime.advance(ms)
+  }
+
+  /** Waits until the bot has nothing left to do for the moment. */
+  settle(): Promise<void> {
+    return this.#runtime.settle()
+  }
+
+  /** Fires the Cron Trigger, and waits for what it sets off. Advancing the clock does not fire it. */
+  async cron(): Promise<void> {
+    await this.#runtime.cron()
+    await this.settle()
+  }
+
+  /** Kills workerd with SIGKILL and starts it again on the same storage. */
+  crash(): Promise<void> {
+    return this.#runtime.restart()
+  }
+
+  /** Kills workerd with SIGKILL, and leaves it down until `restart`. */
+  kill(): Promise<void> {
+    return this.#runtime.kill()
+  }
+
+  /** Starts the bot again on the same storage, as a deploy would. Settings are added to those it had. */
+  async restart(changes: BotChanges = {}): Promise<void> {
+    const settings = { ...this.#options.settings, ...changes.settings }
+    this.#options = { ...this.#options, ...changes, settings }
+    const bundle = await this.#bundle()
+    await this.#runtime.restart({ bundle, settings: this.#settings() })
+    await this.#register(bundle)
+  }
+
+  /** Makes every D1 query fail for the bot, or work again. */
+  setDatabaseDown(down: boolean): Promise<void> {
+    return this.#runtime.setDatabaseDown(down)
+  }
+
+  /** Runs SQL on the bot's D1 database. */
+  query<Row = Record<string, unknown>>(sql: string, ...params: unknown[]): Promise<Row[]> {
+    return this.#runtime.query(sql, ...params)
+  }
+
+  /** Requests a path of the Worker. Under `/api/` it sends the admin token, unless `init` has an Authorization header. */
+  request(path: string, init: RequestInit = {}): Promise<Response> {
+    const headers = new Headers(init.headers)
+    const token = this.#adminToken()
+    if (token && path.startsWith('/api/') && !headers.has('authorization')) {
+      headers.set('authorization', `Bearer ${token}`)
+    }
+    return this.#runtime.fetch(path, { ...init, headers })
+  }
+
+  /** The Worker's origin. `url` is the simulator's. */
+  get workerUrl(): string {
+    return this.#runtime.url
+  }
+
+  /** Waits for a log line, past or future, that has these fields or passes this check. */
+  waitForLog(match: Partial<LogLine> | ((line: LogLine) => boolean), timeoutMs?: number): Promise<LogLine> {
+    const matches =
+      typeof match === 'function'
+        ? match
+        : (line: LogLine): boolean => Object.entries(match).every(([field, value]) => line[field] === value)
+    const wanted = typeof match === 'function' ? String(match) : JSON.stringify(match)
+    return waitFor(
+      () => this.logs.find(matches),
+      () => `a log line matching ${wanted}. The latest: ${JSON.stringify(this.logs.slice(-5))}`,
+      timeoutMs,
+    )
+  }
+
+  /** Stops everything that `startBot` started. */
+  async close(): Promise<void> {
+    await this.#runtime?.close()
+    await this.gatewayServer.close()
+    await this.#server.close()
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+
+  async #bundle(): Promise<Bundle> {
+    const { cogs, extraCogs, bundler } = this.#options
+    if (bundler === 'wrangler') return deployBundle(this.#project)
+    const selection = { cogs: cogs?.map(toPath), extraCogs: extraCogs?.map(toPath) }
+    return (await bundleProject(this.#project, selection)).bundle
+  }
+
+  #settings(): Record<string, string | undefined> {
+    return { ...this.settings, ADMIN_TOKEN, SENTRY_DSN: undefined, ...this.#options.settings }
+  }
+
+  #adminToken(): string | undefined {
+    return new Config(this.#settings()).get('ADMIN_TOKEN')
+  }
+
+  /** Asking the running bot saves starting a second workerd, but needs its API to be on. */
+  async #register(bundle: Bundle): Promise<void> {
+    const response = this.#adminToken() ? await this.request('/api/commands') : undefined
+    this.register(
+      response?.ok
+        ? ((await response.json()) as object[])
+        : (await inspectBundle(this.#project, bundle, this.#settings())).commands,
+    )
+  }
+
+  /** Adds the bot's own complaints, since the usual cause is a cog that did not load. */
+  #explain(error: unknown): unknown {
+    const complaints = this.#runtime?.logs.filter(({ level }) => level !== 'info').slice(-5) ?? []
+    if (error instanceof Error && complaints.length > 0) {
+      error.message += `\nThe bot's log has:\n${complaints.map((line) => JSON.stringify(line)).join('\n')}`
+    }
+    return error
+  }
+}
