@@ -157,11 +157,11 @@ function oneLine(text: string): string {
   return tidy(text).replace(/\n+/g, ' ')
 }
 
-// Drops control characters and the overrides that reverse text, and evens out white space.
+// Drops terminal colours, control characters and the overrides that reverse text, and evens out white space.
 function tidy(text: string): string {
   return text
     .toWellFormed()
-    .replace(/(?!\s)\p{Cc}|[\u200B\uFEFF\u202A-\u202E]/gu, '')
+    .replace(/\p{Cc}\[[\d;]+m|(?!\s)\p{Cc}|[\u200B\uFEFF\u202A-\u202E]/gu, '')
     .replace(/[^\S\n]+/g, ' ')
     .replace(/ ?\n ?/g, '\n')
     .replace(/\n{3,}/g, '\n\n')

@@ -65,6 +65,7 @@ async function open(
   const document = await download(url, validators, limits)
   if (!document) return undefined
   const text = decode(document.bytes, document.contentType)
+  if (text.trim() === '') throw new FeedError('not-a-feed', 'The server answered with an empty document.')
   const feed = parseFeed(text, document.url)
   return feed ? { url: url.href, feed, validators: document.validators } : advertisedFeeds(text, document.url)
 }

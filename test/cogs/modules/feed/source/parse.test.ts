@@ -1,13 +1,11 @@
-import { readFileSync } from 'node:fs'
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { FeedError } from '../../../../../src/cogs/modules/feed/feed-error.ts'
 import { parseDate } from '../../../../../src/cogs/modules/feed/source/dates.ts'
 import { advertisedFeeds, htmlToText } from '../../../../../src/cogs/modules/feed/source/html.ts'
 import { parseFeed } from '../../../../../src/cogs/modules/feed/source/parse.ts'
+import { SAMPLES, sample } from '../site.ts'
 
-const SAMPLES = ['gazette.rss.xml', 'gazette.atom.xml', 'gazette.json']
-const sample = (name) => readFileSync(new URL(`../fixtures/data/${name}`, import.meta.url), 'utf8')
 const parse = (text) => parseFeed(text, new URL('https://gazette.example/feed'))
 const rss = (item) => `<rss version="2.0"><channel><title>T</title><item>${item}</item></channel></rss>`
 
@@ -52,6 +50,7 @@ test.each([
   ['<title><![CDATA[Tom &amp; <em>Jerry</em>]]></title>', { title: 'Tom & Jerry' }],
   ['<title>1 &lt; 2 &gt; 0</title>', { title: '1 < 2 > 0' }],
   ['<title>Two\n   lines\u0007\u202E</title>', { title: 'Two lines' }],
+  ['<title>\u001b[32mBuild passed\u001b[0m</title>', { title: 'Build passed' }],
   ['<title>2026</title><guid>007</guid>', { title: '2026', id: '007', link: undefined }],
   ['<title>A</title><guid>https://gazette.example/a</guid>', { link: 'https://gazette.example/a' }],
   ['<title>A</title><guid isPermaLink="false">https://gazette.example/a</guid>', { link: undefined }],
