@@ -18,6 +18,9 @@ export type Ready<T> = { value: T } | undefined
 export interface Effects {
   /** Runs `action`, whose result must be JSON. An error with `retryable: false` is not retried. */
   perform<T>(name: string, action: (effect: EffectContext) => Promise<T>): Promise<T>
-  /** Calls `poll` until it answers, or throws a WaitTimeoutError. */
-  until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number): Promise<T>
+  /**
+   * Calls `poll` until it answers, or throws a WaitTimeoutError. A job polls only when something wakes it,
+   * unless `unprompted` says that nothing will.
+   */
+  until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number, unprompted?: boolean): Promise<T>
 }

@@ -1,0 +1,7 @@
+// workerd provides this module, but the Workers types do not describe it.
+declare module 'node:async_hooks' {
+  export class AsyncLocalStorage<T> {
+    run<R>(store: T, callback: () => R): R
+    getStore(): T | undefined
+  }
+}

@@ -1,0 +1,140 @@
+import { and, eq, getTableColumns, inArray, isNotNull, lt, lte, type SQL, sql } from 'drizzle-orm'
+import type { Scope } from '../core/scope.ts'
+import { type Database, query } from './database.ts'
+import { jobs } from './schema.ts'
+
+export type JobRow = typeof jobs.$inferSelect
+
+export const STAGE = { live: 0, failed: 1, ended: 2 } as const
+
+/** The most live jobs there may be, this one included. */
+export interface RowQuota {
+  perOwner?: number
+  perScope?: number
+  allTypes: number
+}
+
+const COLUMNS = Object.entries(getTableColumns(jobs)) as [keyof JobRow, { name: string }][]
+
+const FROM_NEW_ROW = Object.fromEntries(
+  COLUMNS.filter(([key]) => key !== 'id').map(([key, { name }]) => [key, sql.raw(`excluded.${name}`)]),
+)
+
+/** Names the first quota that is used up, or gives NULL. A job that is already live uses none. */
+function fullQuota(row: JobRow, quota: RowQuota): SQL {
+  const { id, scope, type, ownerId } = row
+  const perOwner =
+    quota.perOwner === undefined
+      ? sql``
+      : sql`WHEN (SELECT count(*) FROM jobs WHERE owner_id = ${ownerId} AND scope = ${scope} AND stage = 0
+          AND type = ${type}) >= ${quota.perOwner} THEN 'perOwner'`
+  const perScope =
+    quota.perScope === undefined
+      ? sql``
+      : sql`WHEN (SELECT total(live) FROM job_counts WHERE scope = ${scope} AND type = ${type})
+          >= ${quota.perScope} THEN 'perScope'`
+  return sql`CASE WHEN EXISTS (SELECT 1 FROM jobs WHERE id = ${id} AND stage = 0) THEN NULL ${perOwner} ${perScope}
+    WHEN (SELECT total(live) FROM job_counts WHERE scope = ${scope}) >= ${quota.allTypes} THEN 'allTypes' END`
+}
+
+/** Inserts or replaces the row, unless a newer version is there. Says whether it wrote. */
+export async function writeJobRow(db: Database, row: JobRow, condition: SQL = sql`true`): Promise<boolean> {
+  const values = sql.join(
+    COLUMNS.map(([key]) => sql`${row[key]}`),
+    sql`, `,
+  )
+  const written = await query(
+    db
+      .insert(jobs)
+      .select(sql`SELECT ${values} WHERE ${condition}`)
+      .onConflictDoUpdate({ target: jobs.id, set: FROM_NEW_ROW, setWhere: lt(jobs.version, row.version) })
+      .returning({ id: jobs.id }),
+  )
+  return written.length > 0
+}
+
+/**
+ * Writes a new job's row if its quotas allow, in one statement so that concurrent requests cannot both
+ * take the last place. Returns the quota that refused it.
+ */
+export async function admitJobRow(db: Database, row: JobRow, quota: RowQuota): Promise<keyof RowQuota | null> {
+  const full = fullQuota(row, quota)
+  // A place can come free between the refusal and the question why; then the insert is tried again.
+  for (let attempt = 0; attempt < 3; attempt++) {
+    if (await writeJobRow(db, row, sql`(${full}) IS NULL`)) return null
+    const { name } = await query(db.get<{ name: keyof RowQuota | null }>(sql`SELECT ${full} AS name`))
+    if (name) return name
+  }
+  return 'allTypes'
+}
+
+/** Updates a row whose stage is unchanged. SQLite rewrites, and D1 bills, every index on a column that is set. */
+export async function updateJobRow(db: Database, row: JobRow): Promise<void> {
+  const { id, scope, stage, type, ownerId, createdAt, ...changing } = row
+  const updated = await query(
+    db
+      .update(jobs)
+      .set(changing)
+      .where(and(eq(jobs.id, id), eq(jobs.stage, stage), eq(jobs.createdAt, createdAt), lt(jobs.version, row.version)))
+      .returning({ id: jobs.id }),
+  )
+  if (updated.length === 0) await writeJobRow(db, row)
+}
+
+export async function deleteJobRow(db: Database, id: string, throughVersion: number): Promise<void> {
+  await query(db.delete(jobs).where(and(eq(jobs.id, id), lte(jobs.version, throughVersion))))
+}
+
+/** Takes a page of the jobs whose check is due and postpones it, so that a stuck one cannot starve the rest. */
+export function takeOverdueRows(
+  db: Database,
+  options: { now: number; retryAt: number; limit: number },
+): Promise<Pick<JobRow, 'id' | 'stage' | 'version'>[]> {
+  const due = db
+    .select({ id: jobs.id })
+    .from(jobs)
+    .where(lte(jobs.checkAt, options.now))
+    .orderBy(jobs.checkAt)
+    .limit(options.limit)
+  return query(
+    db
+      .update(jobs)
+      .set({ checkAt: options.retryAt })
+      .where(inArray(jobs.id, due))
+      .returning({ id: jobs.id, stage: jobs.stage, version: jobs.version }),
+  )
+}
+
+/** Makes held jobs due for the sweep: those of one cog in one scope, or all. */
+export async function releaseHeldRows(db: Database, only?: { scope: Scope; cog: string }): Promise<string[]> {
+  const rows = await query(
+    db
+      .update(jobs)
+      .set({ checkAt: 0 })
+      .where(and(isNotNull(jobs.held), only && and(eq(jobs.scope, only.scope), eq(jobs.cog, only.cog))))
+      .returning({ id: jobs.id }),
+  )
+  return rows.map(({ id }) => id)
+}
+
+/** Shows a live row whose object holds nothing as failed, until `removeAt`. */
+export async function failOrphanRow(
+  db: Database,
+  row: Pick<JobRow, 'id' | 'version'>,
+  times: { now: number; removeAt: number },
+): Promise<void> {
+  await query(
+    db
+      .update(jobs)
+      .set({
+        stage: STAGE.failed,
+        status: 'failed',
+        reason: 'Its stored state is missing, so it cannot run. Create it again.',
+        nextRunAt: null,
+        held: null,
+        finishedAt: times.now,
+        checkAt: times.removeAt,
+      })
+      .where(and(eq(jobs.id, row.id), eq(jobs.version, row.version))),
+  )
+}

@@ -1,0 +1,66 @@
+import { and, eq, inArray, or, sql } from 'drizzle-orm'
+import type { Level } from '../core/levels.ts'
+import type { Scope } from '../core/scope.ts'
+import { decodeCursor, encodeCursor } from './cursor.ts'
+import { type Database, query } from './database.ts'
+import type { JobRow } from './job-rows.ts'
+import { jobs } from './schema.ts'
+
+export interface RowFilter {
+  /** Left out, every scope is searched. */
+  scope?: Scope
+  stages: number[]
+  statuses?: readonly string[]
+  id?: string
+  type?: string
+  ownerId?: string
+  creatorId?: string
+  level?: Level
+  text?: string
+  limit: number
+  cursor?: string
+}
+
+/** One page, in index order: live before failed before ended, then by type, then oldest first. */
+export async function searchJobRows(
+  db: Database,
+  filter: RowFilter,
+): Promise<{ rows: JobRow[]; cursor: string | null }> {
+  // Columns that the filter fixes stay out of the sort key, or SQLite would not seek to the cursor.
+  const order = [
+    ...(filter.scope ? [] : (['scope'] as const)),
+    ...(filter.stages.length === 1 ? [] : (['stage'] as const)),
+    ...(filter.type ? [] : (['type'] as const)),
+    ...(['createdAt', 'id'] as const),
+  ]
+  const columns = order.map((key) => jobs[key])
+  const kinds = order.map((key) => (key === 'stage' || key === 'createdAt' ? 'number' : 'text'))
+  const after = filter.cursor ? decodeCursor(filter.cursor, kinds) : undefined
+  const text = filter.text?.trim().toLowerCase()
+  const found = await query(
+    db
+      .select()
+      .from(jobs)
+      .where(
+        and(
+          filter.scope && eq(jobs.scope, filter.scope),
+          inArray(jobs.stage, filter.stages),
+          filter.statuses && inArray(jobs.status, [...new Set(filter.statuses)]),
+          filter.id === undefined ? undefined : eq(jobs.id, filter.id),
+          filter.type ? eq(jobs.type, filter.type) : undefined,
+          filter.ownerId === undefined ? undefined : eq(jobs.ownerId, filter.ownerId),
+          filter.creatorId === undefined ? undefined : eq(jobs.creatorId, filter.creatorId),
+          filter.level && eq(jobs.level, filter.level),
+          text
+            ? or(...[jobs.search, jobs.type, jobs.id].map((column) => sql`instr(${column}, ${text}) > 0`))
+            : undefined,
+          after && sql`(${sql.join(columns, sql`, `)}) > ${after}`,
+        ),
+      )
+      .orderBy(...columns)
+      .limit(filter.limit + 1),
+  )
+  const rows = found.slice(0, filter.limit)
+  const last = found.length > filter.limit ? rows.at(-1) : undefined
+  return { rows, cursor: last ? encodeCursor(order.map((key) => last[key])) : null }
+}

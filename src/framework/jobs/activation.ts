@@ -1,0 +1,179 @@
+// How an activation begins and ends, as changes to a record.
+import { LIMITS } from '../core/limits.ts'
+import { applyTiming } from './control.ts'
+import type { StoredError } from './errors.ts'
+import { completeIfSpent, dropActivation, finish, moveTo, pause, queueHook, remember, restart, scheduleAt, stop } from './lifecycle.ts'
+import type { Activation, JobRecord, JournalEntry, Task } from './record.ts'
+import { isActive, isFinal } from './status.ts'
+import { planDue, repeats, type Timing } from './timing.ts'
+
+/** What a hook asked to happen to its own job once it returns. */
+export interface Intent {
+  verb: 'stop' | 'restart' | 'pause' | 'complete' | 'kill'
+  reason: string | null
+}
+
+export interface Ending {
+  data: object
+  result: unknown
+  intent?: Intent
+  timing?: Timing
+}
+
+/** A run that was scheduled at least this long after its job was made starts a new chain. */
+const CHAIN_GAP_MS = 60_000
+
+/** When the job next has code to run: 0 for at once, null for never unless something happens. */
+export function workDueAt(job: JobRecord): number | null {
+  if (job.status === 'paused') return null
+  if (job.active) return Math.max(job.active.notBefore, job.active.woken ? 0 : job.active.wakeAt)
+  if (job.tasks.length > 0) return 0
+  if (job.status !== 'idle') return null
+  if (job.traits.events) return job.inbox.some((entry) => entry.queued) ? 0 : null
+  return job.nextAt === null ? null : job.nextAt + job.nextJitterMs
+}
+
+function takeTask(job: JobRecord, now: number): { task: Task; depth: number } | undefined {
+  const depthAt = (at: number): number => (at - job.createdAt < CHAIN_GAP_MS ? job.depth : 0)
+  const queued = job.tasks.shift()
+  if (queued) return { task: queued, depth: depthAt(now) }
+  const entry = job.inbox.find((candidate) => candidate.queued)
+  if (entry) {
+    job.inbox = job.inbox.filter((other) => other !== entry)
+    job.runs++
+    return { task: { hook: 'onRun', dueAt: entry.at, missed: 0, manual: false, eventSeq: entry.seq }, depth: entry.depth }
+  }
+  if (job.nextAt === null) return undefined
+  const { run, missed, next } = planDue(job.timing, job.nextAt, now)
+  if (run !== null) job.runs++
+  scheduleAt(job, job.timing.count !== null && job.runs >= job.timing.count ? null : next)
+  return run === null ? undefined : { task: { hook: 'onRun', dueAt: run, missed, manual: false }, depth: depthAt(run) }
+}
+
+/** The effects before the first one that failed. They are not repeated when the run is made again. */
+function settledEffects(journal: JournalEntry[]): JournalEntry[] {
+  const firstFailure = journal.findIndex((entry) => entry.error)
+  return firstFailure < 0 ? journal : journal.slice(0, firstFailure)
+}
+
+/** Makes the next due task the job's activation. Returns null when the missed-run policy leaves nothing to run. */
+export function beginActivation(job: JobRecord, now: number): Activation | null {
+  const taken = takeTask(job, now)
+  if (!taken) {
+    completeIfSpent(job, now)
+    return null
+  }
+  const { task, depth } = taken
+  const number = ++job.activations
+  const failed = task.hook === 'onRun' ? job.failure : null
+  if (failed) job.failure = null
+  // The key is the same if the object dies before this activation is stored and begins it again.
+  const cause = task.hook === 'onRun' ? `${number}@${task.eventSeq ?? task.dueAt}` : number
+  job.active = {
+    number,
+    key: failed?.key ?? `${job.id}/${job.createdAt}/${cause}`,
+    task,
+    startedAt: now,
+    depth,
+    data: job.data,
+    journal: settledEffects(failed?.journal ?? []),
+    pending: {},
+    attempts: 0,
+    crashes: 0,
+    wakeAt: now,
+    notBefore: 0,
+    woken: false,
+    blocked: false,
+    waitingFor: [],
+    selectors: [],
+    awaiting: [],
+    components: {},
+  }
+  return job.active
+}
+
+/** The run's changes, key by key, except where `modify` or a public method changed that key meanwhile. */
+export function mergeData(before: object, run: object, current: object): object {
+  if (before === current) return run
+  const [old, mine, theirs] = [before, run, current].map((data) => new Map(Object.entries(data)))
+  const merged = [...new Set([before, run, current].flatMap(Object.keys))].map((key) => {
+    const untouched = JSON.stringify(old?.get(key)) === JSON.stringify(theirs?.get(key))
+    return [key, (untouched ? mine : theirs)?.get(key)]
+  })
+  return Object.fromEntries(merged.filter(([, value]) => value !== undefined))
+}
+
+function applyIntent(job: JobRecord, { verb, reason }: Intent, now: number, depth: number): void {
+  if (verb === 'complete' || verb === 'kill') {
+    finish(job, verb === 'kill' ? 'killed' : 'completed', { by: 'self', now, reason, depth })
+  } else if (isActive(job.status)) {
+    if (verb === 'stop') stop(job, 'self', now, reason)
+    else if (verb === 'pause') pause(job, reason)
+    else {
+      restart(job, 'self', now)
+      // A job that restarts itself in a loop must not spin.
+      if (job.nextAt !== null) job.nextAt = Math.max(job.nextAt, now + 1000)
+    }
+  }
+}
+
+/** What follows a failure once its error hook, if any, has run. */
+function afterFailure(job: JobRecord, now: number, depth: number): void {
+  const recurring = job.traits.events !== null || repeats(job.timing)
+  const tolerant = job.traits.afterFailure === 'continue' || job.declared
+  if (job.failure?.task.hook === 'onRun' && recurring && tolerant) job.failure = null
+  else finish(job, 'failed', { by: 'self', now, reason: job.lastError?.message ?? null, depth })
+}
+
+function leave(job: JobRecord): void {
+  dropActivation(job)
+  if (isActive(job.status)) moveTo(job, 'idle')
+}
+
+const handlesFailure = ({ hook }: Task): boolean => hook === 'onRunError' || hook === 'onStartError'
+
+export function succeed(job: JobRecord, activation: Activation, ending: Ending, now: number): void {
+  const { task, depth } = activation
+  job.data = ending.data
+  leave(job)
+  if (task.hook === 'onInit') job.initialized = true
+  if (task.hook === 'onRun') {
+    job.result = ending.result
+    remember(job, activation, { outcome: 'ok', endedAt: now })
+  }
+  if (isFinal(job.status)) return
+  if (ending.timing) applyTiming(job, ending.timing, now)
+  if (handlesFailure(task)) {
+    if (ending.intent) job.failure = null
+    else afterFailure(job, now, depth)
+  }
+  if (ending.intent) applyIntent(job, ending.intent, now, depth)
+  completeIfSpent(job, now, depth)
+}
+
+/** The activation has failed for good: it is out of attempts, or its error is permanent. */
+export function fail(job: JobRecord, activation: Activation, error: StoredError, now: number): void {
+  const { task, depth } = activation
+  leave(job)
+  remember(job, activation, { outcome: 'failed', endedAt: now, error: error.message })
+  if (handlesFailure(task)) afterFailure(job, now, depth)
+  else if (task.hook !== 'onStopError') {
+    job.lastError = { ...error, at: now }
+    const errorHook = ({ onInit: null, onStart: 'onStartError', onRun: 'onRunError', onStop: 'onStopError' } as const)[
+      task.hook as 'onInit' | 'onStart' | 'onRun' | 'onStop'
+    ]
+    if (task.hook !== 'onStop') job.failure = activation
+    const handled = errorHook !== null && queueHook(job, { hook: errorHook, error })
+    // The error hook goes ahead of anything that was queued while the activation ran.
+    if (handled) job.tasks.unshift(...job.tasks.splice(-1))
+    else if (task.hook !== 'onStop') afterFailure(job, now, depth)
+  }
+  completeIfSpent(job, now, depth)
+}
+
+/** Kills a job that was created and never registered. */
+export function expireUnregistered(job: JobRecord, now: number): void {
+  if (job.status === 'initialized' && now >= job.createdAt + LIMITS.unregisteredMs) {
+    finish(job, 'killed', { by: 'self', now, reason: 'It was created but never registered.' })
+  }
+}

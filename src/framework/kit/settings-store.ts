@@ -1,0 +1,45 @@
+import type { Effects } from '../core/effects.ts'
+import { storable } from '../core/json.ts'
+import { LIMITS } from '../core/limits.ts'
+import type { Scope } from '../core/scope.ts'
+import type { Database } from '../db/database.ts'
+import { readSetting, writeSetting } from '../db/settings-rows.ts'
+
+/** The name and type of one stored setting. */
+export interface Setting<T> {
+  readonly key: string
+  /** Never set: it only carries the type. */
+  readonly type?: T
+}
+
+/** Names a setting. Cogs share one namespace, so start the key with the cog's name: `welcome.channel`. */
+export function setting<T>(key: string): Setting<T> {
+  return { key }
+}
+
+/** One scope's settings, in D1. A value is JSON of at most 16 KB. */
+export class SettingsStore {
+  readonly #db: Database
+  readonly #effects: Effects
+  readonly #scope: Scope
+
+  constructor(db: Database, effects: Effects, scope: Scope) {
+    this.#db = db
+    this.#effects = effects
+    this.#scope = scope
+  }
+
+  get<T>({ key }: Setting<T>): Promise<T | undefined> {
+    return this.#effects.perform(`settings.get ${key}`, () => readSetting(this.#db, this.#scope, key) as Promise<T>)
+  }
+
+  set<T>({ key }: Setting<T>, value: NoInfer<T>): Promise<void> {
+    return this.#effects.perform(`settings.set ${key}`, async () =>
+      writeSetting(this.#db, this.#scope, key, storable(value, `The setting ${key}`, LIMITS.settingBytes)),
+    )
+  }
+
+  delete({ key }: Setting<unknown>): Promise<void> {
+    return this.set({ key }, undefined)
+  }
+}
