@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url'
 import { cloudflareTest, readD1Migrations } from '@cloudflare/vitest-plugin'
 import { defineConfig } from 'vitest/config'
+import { findViolations, specPath } from './test/support/openapi/validator.ts'
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url))
 
@@ -11,6 +12,10 @@ const alias = [
   { find: /^cogwork\/testing$/, replacement: path('./src/tools/testing/index.ts') },
 ]
 
+// With DISCORD_OPENAPI set, all traffic with the simulator is checked against Discord's description.
+const openApiSetup = (runtime: string): string[] =>
+  specPath ? [path(`./test/support/openapi/setup-${runtime}.ts`)] : []
+
 // `*.workerd.test.ts` runs inside workerd, beside the objects it tests. Every other test runs in Node.
 export default defineConfig({
   test: {
@@ -19,6 +24,7 @@ export default defineConfig({
         resolve: { alias },
         test: {
           name: 'node',
+          setupFiles: openApiSetup('node'),
           include: ['test/**/*.test.ts'],
           exclude: ['test/**/*.workerd.test.ts'],
           testTimeout: 60_000,
@@ -28,10 +34,13 @@ export default defineConfig({
       {
         resolve: { alias },
         plugins: [
-          cloudflareTest({
+          cloudflareTest(async () => ({
             main: './test/support/worker.ts',
             miniflare: {
               compatibilityDate: '2026-12-01',
+              serviceBindings: {
+                OPENAPI: async (request) => Response.json(findViolations(await request.json())),
+              },
               d1Databases: ['DB'],
               durableObjects: {
                 JOBS: { className: 'JobObject', useSQLite: true },
@@ -41,10 +50,11 @@ export default defineConfig({
               },
               bindings: { MIGRATIONS: await readD1Migrations(path('./migrations')) },
             },
-          }),
+          })),
         ],
         test: {
           name: 'workerd',
+          setupFiles: openApiSetup('workerd'),
           include: ['test/**/*.workerd.test.ts'],
           testTimeout: 60_000,
           deps: { optimizer: { ssr: { enabled: true, include: ['itty-durable', 'discord-api-types/v10'] } } },

@@ -1,6 +1,6 @@
 import type { APIUser } from 'discord-api-types/v10'
 import { refuse, SimulatorError } from './errors.ts'
-import type { Exchange } from './exchanges.ts'
+import { type Exchange, exchanges } from './exchanges.ts'
 import { type BotFetch, BotLink } from './interactions/bot-link.ts'
 import type { Command } from './interactions/command-line.ts'
 import { contextMenu, obstacle, registered, slashCommand } from './interactions/commands.ts'
@@ -164,7 +164,21 @@ export class Simulator {
 
   /** Replaces the global commands or a server's, under the same checks as the REST route. */
   register(commands: readonly object[], guild?: string): Command[] {
-    return replaceCommands(this.#world, new Field(commands), guild && this.#world.guild(guild).id)
+    const guildId = guild && this.#world.guild(guild).id
+    const body: unknown = JSON.parse(JSON.stringify(commands))
+    const response = replaceCommands(this.#world, new Field(body), guildId)
+    const path = `/applications/${ids.bot}${guildId ? `/guilds/${guildId}` : ''}/commands`
+    exchanges.emit({
+      method: 'PUT',
+      path,
+      query: {},
+      headers: {},
+      body,
+      at: this.now(),
+      status: 200,
+      response,
+    })
+    return response
   }
 
   /** Every registered command or, given an actor, those that Discord would offer them. */
