@@ -1,0 +1,6 @@
+export { buildSchedule, type ScheduleOptions } from './build.ts'
+export { describeSchedule, formatDuration, formatInstant } from './describe.ts'
+export { type Duration, parseDuration } from './duration.ts'
+export { nextOccurrence, upcoming } from './occurrences.ts'
+export { isSchedule, type Schedule } from './schedule.ts'
+export { TimeError, type TimeErrorReason } from './time-error.ts'

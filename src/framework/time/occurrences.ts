@@ -1,0 +1,99 @@
+import { DAY, dayOf, daysInMonth, isNthWeekday, mondayOf, monthIndexOf, toCivil, weekdayOf } from './civil.ts'
+import { type CronPattern, parseCron } from './cron.ts'
+import type { DayRule, IntervalSchedule, Schedule } from './schedule.ts'
+import { addSpan, clockOn, firstPass, roughLength, secondPass, toWall } from './zone.ts'
+
+/** The calendar repeats every 28 years, so a rule that misses that many days in a row never runs. */
+const SEARCH_DAYS = 28 * 366
+
+function strideIndex({ unit, from }: NonNullable<DayRule['stride']>, day: number): number {
+  if (unit === 'day') return day - from
+  return unit === 'week' ? (mondayOf(day) - mondayOf(from)) / 7 : monthIndexOf(day) - monthIndexOf(from)
+}
+
+function matchesDay({ weekdays, nth, dates, months, stride }: DayRule, day: number): boolean {
+  if (weekdays && !weekdays.includes(weekdayOf(day))) return false
+  if (nth && !nth.some((which) => isNthWeekday(day, which))) return false
+  if (dates || months) {
+    const { year, month, date } = toCivil(day)
+    if (months && !months.includes(month)) return false
+    if (dates && !dates.some((wanted) => Math.min(wanted, daysInMonth(year, month)) === date)) return false
+  }
+  return !stride || strideIndex(stride, day) % stride.count === 0
+}
+
+/** The index of the first of the sorted times that is past `floor`. */
+function indexAfter(times: number[], floor: number): number {
+  let [low, high] = [0, times.length]
+  while (low < high) {
+    const middle = (low + high) >> 1
+    if ((times[middle] as number) > floor) high = middle
+    else low = middle + 1
+  }
+  return low
+}
+
+function firstOnDay({ times, bothPasses }: CronPattern, zone: string, day: number, after: number): number {
+  const clock = clockOn(zone, day)
+  const [least, most] = [Math.min(clock.before, clock.after), Math.max(clock.before, clock.after)]
+  let best = Infinity
+  // Around a clock change a later wall time can be an earlier instant, so look on until none can be.
+  for (let index = indexAfter(times, after + least - day * DAY); index < times.length; index++) {
+    const wall = day * DAY + (times[index] as number)
+    if (wall - most >= best) break
+    for (const instant of [firstPass(clock, wall), bothPasses ? secondPass(clock, wall) : null]) {
+      if (instant !== null && instant > after && instant < best) best = instant
+    }
+  }
+  return best
+}
+
+function nextInPattern(pattern: CronPattern, zone: string, after: number): number | null {
+  const today = dayOf(toWall(zone, after))
+  let best = Infinity
+  // A gap can push yesterday's last time into today, past today's first.
+  for (let day = today - 1, last = today + SEARCH_DAYS; day <= last; day++) {
+    if (!pattern.runsOn(day)) continue
+    best = Math.min(best, firstOnDay(pattern, zone, day, after))
+    if (best !== Infinity) last = Math.min(last, day + 1)
+  }
+  return best === Infinity ? null : best
+}
+
+function nextInInterval({ zone, anchor, period }: IntervalSchedule, after: number): number {
+  let count = Math.max(0, Math.floor((after - anchor) / roughLength(period)) - 1)
+  while (addSpan(zone, anchor, period, count) <= after) count++
+  return addSpan(zone, anchor, period, count)
+}
+
+function nextUnbounded(schedule: Schedule, after: number): number | null {
+  switch (schedule.kind) {
+    case 'once':
+      return schedule.at > after ? schedule.at : null
+    case 'interval':
+      return nextInInterval(schedule, after)
+    case 'cron':
+      return nextInPattern(parseCron(schedule.expression), schedule.zone, after)
+    case 'calendar': {
+      const runsOn = (day: number) => matchesDay(schedule.days, day)
+      return nextInPattern({ runsOn, times: schedule.times, bothPasses: false }, schedule.zone, after)
+    }
+  }
+}
+
+/** The first run strictly after an instant, or null when there is none. */
+export function nextOccurrence(schedule: Schedule, after: number): number | null {
+  if (!Number.isFinite(after)) throw new RangeError('after must be a valid date.')
+  const next = nextUnbounded(schedule, Math.max(after, (schedule.start ?? -Infinity) - 1))
+  return next !== null && next <= (schedule.until ?? Infinity) ? next : null
+}
+
+/** Up to `count` runs strictly after a date. */
+export function upcoming(schedule: Schedule, after: Date, count: number): Date[] {
+  const runs: Date[] = []
+  for (let at: number | null = after.getTime(); runs.length < count; runs.push(new Date(at))) {
+    at = nextOccurrence(schedule, at)
+    if (at === null) break
+  }
+  return runs
+}
