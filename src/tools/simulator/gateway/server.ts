@@ -8,6 +8,7 @@ import { checkToken, type Refusal, readIdentify } from './handshake.ts'
 import { type ClientPayload, Link } from './link.ts'
 import { Session } from './session.ts'
 
+const INVALID_SESSION = 9
 const IDENTIFY_WINDOW_MS = 5_000
 /** Close codes after which Discord has forgotten the session, whichever side sent them. */
 const SESSION_ENDERS = [1000, 1001, 4003, 4004, 4007, 4009, 4010, 4011, 4012, 4013, 4014]
@@ -105,7 +106,7 @@ export class GatewayServer {
   /** Sends Invalid Session (op 9). */
   invalidate({ resumable = false }: { resumable?: boolean } = {}): void {
     for (const [link, session] of this.#links) {
-      link.send({ op: 9, d: resumable })
+      link.send({ op: INVALID_SESSION, d: resumable })
       this.#release(link)
       if (!resumable) this.#forget(session)
     }
@@ -166,39 +167,46 @@ export class GatewayServer {
     } else link.hello(this.rules.heartbeatIntervalMs)
   }
 
-  #receive(link: Link, { op, d: data }: ClientPayload): void {
-    const session = this.#links.get(link)
-    if (op === 1) this.#heartbeat(link, session, data)
-    else if (op !== 2 && op !== 6) {
-      if (!session) link.refuse(4003, 'Not authenticated.')
-    } else if (session) link.refuse(4005, 'Already authenticated.')
-    else if (op === 2) this.#identify(link, data)
-    else this.#resume(link, data)
+  #receive(link: Link, payload: ClientPayload): void {
+    const refusal = this.#answer(link, payload)
+    if (refusal?.code === INVALID_SESSION) {
+      this.refusals.push(refusal)
+      link.send({ op: INVALID_SESSION, d: false })
+    } else if (refusal) link.refuse(refusal.code, refusal.reason)
   }
 
-  #heartbeat(link: Link, session: Session | undefined, seq: unknown): void {
+  #answer(link: Link, { op, d: data }: ClientPayload): Refusal | undefined {
+    const session = this.#links.get(link)
+    if (op === 1) return this.#heartbeat(link, session, data)
+    if (op !== 2 && op !== 6) return session ? undefined : { code: 4003, reason: 'Not authenticated.' }
+    if (session) return { code: 4005, reason: 'Already authenticated.' }
+    return op === 2 ? this.#identify(link, data) : this.#resume(link, data)
+  }
+
+  #heartbeat(link: Link, session: Session | undefined, seq: unknown): Refusal | undefined {
     this.counts.heartbeats++
     if (session && typeof seq === 'number') {
-      if (seq > session.seq) return link.refuse(4007, 'Invalid seq.')
+      if (seq > session.seq) return { code: 4007, reason: 'Invalid seq.' }
       session.acknowledge(seq)
     }
     link.send({ op: 11 })
+    return undefined
   }
 
-  #identify(link: Link, data: unknown): void {
+  #identify(link: Link, data: unknown): Refusal | undefined {
     const sim = this.#sim
     const audience = readIdentify(sim, data, this.rules.requiredShards)
-    if ('code' in audience) return link.refuse(audience.code, audience.reason)
+    if ('code' in audience) return audience
     const limit = sim.gateway.session_start_limit
     if (limit.remaining <= 0) {
       sim.resetToken()
-      return link.refuse(4004, 'Too many identifies: the token has been reset.')
+      return { code: 4004, reason: 'Too many identifies: the token has been reset.' }
     }
     limit.remaining--
     this.counts.identifies++
     const bucket = audience.shard[0] % limit.max_concurrency
     if (sim.now() - (this.#identifiedAt.get(bucket) ?? -Infinity) < IDENTIFY_WINDOW_MS) {
-      return this.#invalid(link, 'Two identifies within 5 s.')
+      return { code: INVALID_SESSION, reason: 'Two identifies within 5 s.' }
     }
     this.#identifiedAt.set(bucket, sim.now())
 
@@ -216,23 +224,24 @@ export class GatewayServer {
       application: { id: sim.ids.bot, flags: sim.application.flags },
     })
     for (const guild of guilds) this.#offer(session, 'GUILD_CREATE', guild)
+    return undefined
   }
 
-  #resume(link: Link, data: unknown): void {
+  #resume(link: Link, data: unknown): Refusal | undefined {
     const { token, session_id: id, seq } = (data ?? {}) as Record<string, unknown>
     const badToken = checkToken(this.#sim, token)
-    if (badToken) return link.refuse(badToken.code, badToken.reason)
+    if (badToken) return badToken
     this.#expire()
     const session = this.#sessions.get(String(id))
-    if (!session) return this.#invalid(link, 'There is no such session.')
+    if (!session) return { code: INVALID_SESSION, reason: 'There is no such session.' }
     if (typeof seq !== 'number' || seq > session.seq) {
       this.#forget(session)
-      return link.refuse(4007, 'Invalid seq.')
+      return { code: 4007, reason: 'Invalid seq.' }
     }
     const missed = session.after(seq, this.rules.replayOverlap)
     if (!missed) {
       this.#forget(session)
-      return this.#invalid(link, 'The events after that seq are forgotten.')
+      return { code: INVALID_SESSION, reason: 'The events after that seq are forgotten.' }
     }
     const earlier = session.link
     if (earlier) this.#release(earlier)
@@ -241,11 +250,7 @@ export class GatewayServer {
     this.#bind(link, session)
     for (const frame of missed) link.dispatch(frame)
     session.dispatch('RESUMED', {})
-  }
-
-  #invalid(link: Link, reason: string): void {
-    this.refusals.push({ code: 9, reason })
-    link.send({ op: 9, d: false })
+    return undefined
   }
 
   #broadcast(name: string, data: object): void {
