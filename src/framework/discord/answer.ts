@@ -15,6 +15,8 @@ export interface Quota {
   limit: number
   remaining: number
   resetAfterMs: number
+  /** When Discord counted the call, by its own clock. */
+  countedAt?: number
 }
 
 const RETRY_AFTER = { unstatedMs: 5_000, minMs: 50, maxMs: 24 * 3_600_000 }
@@ -36,7 +38,7 @@ const ADVICE: Partial<Record<DiscordErrorKind, string>> = {
   forbidden: "Check the bot's permissions there.",
   'cannot-dm': 'The person does not accept direct messages from the bot.',
   archived: 'Reopen the thread first.',
-  spent: 'The interaction has expired or was already answered.',
+  spent: 'The interaction or webhook has expired, or was already answered.',
   unauthorized: 'Set DISCORD_TOKEN to a current bot token.',
 }
 
@@ -59,7 +61,9 @@ export function quotaOf({ headers }: Answer): Quota | undefined {
       .get('x-ratelimit-bucket')
       ?.replace(/[^\w-]/g, '')
       .slice(0, 64) || undefined
-  return { hash, limit, remaining, resetAfterMs: Math.min(Math.ceil(resetAfter * 1000), RETRY_AFTER.maxMs) }
+  const resetAfterMs = Math.min(Math.ceil(resetAfter * 1000), RETRY_AFTER.maxMs)
+  const reset = amount(headers.get('x-ratelimit-reset'))
+  return { hash, limit, remaining, resetAfterMs, countedAt: reset && Math.ceil((reset - resetAfter) * 1000) }
 }
 
 /** Whether a 429 covers every route. One with neither JSON nor a bucket is a block at the edge, so it does. */
@@ -105,8 +109,11 @@ function rejectedFields(errors: unknown, path: string[] = []): string[] {
   )
 }
 
-/** The error that an answer amounts to, or undefined for a success. `label` names the call, without tokens. */
-export function errorOf(answer: Answer, label: string): DiscordError | undefined {
+/** The error that an answer to this request amounts to, or undefined for a success. */
+export function errorOf(
+  answer: Answer,
+  { label, token }: { label: string; token?: string },
+): DiscordError | undefined {
   const { status, body } = answer
   if (status >= 200 && status < 300) {
     if (body !== undefined) return undefined
@@ -114,7 +121,9 @@ export function errorOf(answer: Answer, label: string): DiscordError | undefined
   }
   const { code, message, errors } = fieldsOf(body)
   const discordCode = amount(code) || undefined
-  const kind = kindOf(answer, discordCode)
+  const sorted = kindOf(answer, discordCode)
+  // With no bot token sent, a 401 is about the token in the path, and must not halt the bot.
+  const kind = sorted === 'unauthorized' && !token ? 'spent' : sorted
   const fields = rejectedFields(errors).slice(0, 5).join(', ')
   const said = typeof message === 'string' ? `: ${truncate(message, 200).replace(/\.$/, '')}` : ''
   const text = `Discord answered ${status} to ${label}${said}${fields && ` (${fields})`}. ${ADVICE[kind] ?? ''}`

@@ -43,6 +43,8 @@ export function checkList<T>(
   if (!Array.isArray(items)) refuse(field, 'must be an array')
   if (items.length > max) refuse(field, `has ${items.length} entries, and the limit is ${max}`)
   if (items.length < min) refuse(field, 'must not be empty')
+  const hole = items.findIndex((item) => item === undefined || item === null)
+  if (hole >= 0) refuse(`${field}[${hole}]`, 'is missing')
   return items
 }
 
@@ -59,8 +61,9 @@ function checkComponent(path: string, component: AnyComponent): void {
   if (type === COMPONENT.textDisplay)
     checkText(`${path}.content`, component.content, MAX.textDisplayChars, true)
   if (type === COMPONENT.row) {
-    const buttons = component.components?.every((child) => child.type === COMPONENT.button)
-    checkList(`${path}.components`, component.components, buttons ? MAX.buttonsPerRow : 1, 1)
+    const children = checkList(`${path}.components`, component.components, MAX.buttonsPerRow, 1)
+    if (children.some((child) => child.type !== COMPONENT.button))
+      checkList(`${path}.components`, children, 1)
   }
   if (type === COMPONENT.select) {
     checkList(`${path}.options`, options, MAX.selectOptions, 1).forEach((option, index) => {
@@ -86,7 +89,8 @@ export function checkComponents(components: readonly AnyComponent[]): number {
       if (ids.has(component.custom_id)) refuse(`${path}.custom_id`, 'is used twice')
       ids.add(component.custom_id)
     }
-    for (const [index, child] of (component.components ?? []).entries()) {
+    const children = checkList(`${path}.components`, component.components, MAX.layoutComponents)
+    for (const [index, child] of children.entries()) {
       pending.push({ path: `${path}.components[${index}]`, component: child })
     }
     for (const key of ['component', 'accessory'] as const) {

@@ -29,13 +29,13 @@ export interface RestCall {
   signal?: AbortSignal
 }
 
-function outcomeOf(answer: Answer, error: DiscordError | undefined): Outcome {
+function outcomeOf({ token }: WireRequest, answer: Answer, error: DiscordError | undefined): Outcome {
   const quota = quotaOf(answer)
   if (error?.retryAfterMs)
     return { quota, limited: { ms: error.retryAfterMs, global: isGlobalLimit(answer) } }
   if (error?.kind === 'unauthorized') return { token: 'rejected' }
   if (error?.kind === 'unavailable') return { quota }
-  return { quota, token: 'accepted', unmetered: !error && !quota }
+  return { quota, token: token ? 'accepted' : undefined, unmetered: !error && !quota }
 }
 
 /** Calls Discord's REST API with the bot token, in the slots that the Pacer hands out. One serves an isolate. */
@@ -67,7 +67,7 @@ export class Rest {
       method: method.toUpperCase(),
       url: apiUrl + path,
       label: route.name,
-      token,
+      token: route.name.includes('/:token') ? undefined : token,
       body: body === undefined ? undefined : JSON.stringify(body),
     }
     const deadline = Date.now() + LIMITS.patienceMs
@@ -85,8 +85,8 @@ export class Rest {
         try {
           signal?.throwIfAborted()
           const answer = await exchange(wire)
-          const error = errorOf(answer, route.name)
-          outcome = outcomeOf(answer, error)
+          const error = errorOf(answer, wire)
+          outcome = outcomeOf(wire, answer, error)
           if (!error) return answer.body as T
           refusal = error
         } finally {

@@ -70,17 +70,12 @@ export class InteractionWebhook {
     for (let attempt = 0; ; attempt++) {
       try {
         const answer = await exchange({ method, url: this.#url + path, label, body })
-        const error = errorOf(answer, label)
+        const error = errorOf(answer, { label })
         if (error && !(method === 'DELETE' && mayHaveLanded && error.kind === 'gone')) throw error
         this.#established = true
         return answer.body as T
       } catch (error) {
         if (!(error instanceof DiscordError)) throw error
-        // These routes carry no bot token, so a 401 is about the interaction's.
-        if (error.kind === 'unauthorized') {
-          const message = `Discord refused ${label}: the interaction has expired.`
-          throw new DiscordError('spent', message, { status: error.status, discordCode: error.discordCode })
-        }
         mayHaveLanded ||= error.kind === 'unavailable'
         const backoffMs = LIMITS.retryWaitsMs[attempt]
         if (backoffMs === undefined || !this.#mayRetry(method, error)) throw error

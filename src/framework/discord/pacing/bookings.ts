@@ -13,10 +13,10 @@ export class Bookings {
     return this.#lines.get(line)?.length ?? 0
   }
 
-  /** How many are booked, counting at most `cap` in each line. */
-  total(cap: number): number {
+  /** How many are booked, counting at most `cap(line)` in each line. */
+  total(cap: (line: string) => number): number {
     let total = 0
-    for (const times of this.#lines.values()) total += Math.min(times.length, cap)
+    for (const [line, times] of this.#lines) total += Math.min(times.length, cap(line))
     return total
   }
 

@@ -88,6 +88,9 @@ export class PacerLink {
   /** Takes a new stub each time: one belongs to the request that made it, and is broken after a throw. */
   async #call<T>(action: (pacer: PacerStub) => Promise<T>): Promise<T> {
     const result = await action(proxyDurable(this.#namespace, { name: 'PACER', parse: true }).get('pacer'))
+    // itty-durable hands back text or the Response itself when it cannot parse an answer.
+    if (typeof result === 'string' || result instanceof Response)
+      throw new Error("The Pacer's answer was not JSON.")
     this.#heardAt = Date.now()
     this.#bypassUntil = 0
     return result

@@ -55,7 +55,7 @@ export class Scheduler {
   }
 
   report(lease: string | undefined, route: Route, outcome: Outcome, now: number): void {
-    this.#slots.finish(lease, now, Boolean(outcome.token ?? outcome.quota))
+    this.#slots.finish(lease, outcome, now)
     this.#buckets.learn(route, outcome, now)
     if (outcome.limited?.global) this.blockedUntil = Math.max(this.blockedUntil, now + outcome.limited.ms)
     this.advance(now)
@@ -175,7 +175,8 @@ export class Scheduler {
     const spacingMs = 1000 / rate
     const from = Math.max(now + this.#heldAhead(rank) * spacingMs - PACING.leadMs, now, this.blockedUntil)
     const { period, taken } = this.#lines.firstGap(EVERYONE, from, 1000, rate)
-    return from + Math.min(this.#scopeLines.total(rank), period * rate + taken) * spacingMs
+    const bookedAhead = this.#scopeLines.total((other) => Math.max(0, rank - this.#heldIn(other).length))
+    return from + Math.min(bookedAhead, period * rate + taken) * spacingMs
   }
 
   #turnIsNear({ route, scope, rate, until }: Waiter, now: number): boolean {
