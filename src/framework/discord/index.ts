@@ -13,4 +13,4 @@ export {
 export { DISCORD_LIMITS } from './limits.ts'
 export type { MessageInput } from './message.ts'
 export { hasPermission, missingToPost, Permission } from './permissions.ts'
-export type { TextFile } from './webhook.ts'
+export type { TextFile } from './upload.ts'

@@ -6,9 +6,12 @@ import type {
 } from 'discord-api-types/v10'
 import { type AnyComponent, COMPONENT, checkComponents, checkList, checkText, refuse } from './checks.ts'
 import { DISCORD_LIMITS as MAX } from './limits.ts'
+import { checkFiles, type TextFile } from './upload.ts'
 
-/** A message: its text, or Discord's own message body. */
-export type MessageInput = string | RESTPostAPIChannelMessageJSONBody
+export type MessageBody = RESTPostAPIChannelMessageJSONBody & { files?: TextFile[] }
+
+/** A message: its text, or Discord's own message body with any text `files`. */
+export type MessageInput = string | MessageBody
 
 const COMPONENTS_V2 = 1 << 15
 
@@ -53,11 +56,8 @@ function checkLayout(body: RESTPostAPIChannelMessageJSONBody, edit: boolean): vo
 }
 
 /** Checks a message against Discord's limits, and silences every mention that it does not allow by name. */
-export function prepareMessage(
-  input: MessageInput,
-  { edit = false }: { edit?: boolean } = {},
-): RESTPostAPIChannelMessageJSONBody {
-  const body = typeof input === 'string' ? { content: input } : input
+export function prepareMessage(input: MessageInput, { edit = false }: { edit?: boolean } = {}): MessageBody {
+  const body: MessageBody = typeof input === 'string' ? { content: input } : input
   if (typeof body !== 'object' || body === null) refuse('the message', 'must be a string or an object')
   checkText('content', body.content, MAX.contentChars)
   const embedChars = checkList('embeds', body.embeds, MAX.embeds).reduce(
@@ -69,9 +69,10 @@ export function prepareMessage(
   }
   checkLayout(body, edit)
   checkList('attachments', body.attachments, MAX.attachments)
+  checkFiles(body.files)
   checkList('sticker_ids', body.sticker_ids, MAX.stickers)
   if (typeof body.nonce === 'string') checkText('nonce', body.nonce, MAX.nonceChars)
-  const lists = [body.embeds, body.components, body.attachments, body.sticker_ids]
+  const lists = [body.embeds, body.components, body.attachments, body.files, body.sticker_ids]
   const forwards = Boolean(body.message_reference?.type)
   if (!edit && !body.content?.trim() && !lists.some((list) => list?.length) && !body.poll && !forwards) {
     refuse('the message', 'is empty')

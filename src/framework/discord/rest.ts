@@ -9,6 +9,7 @@ import { PacerLink } from './pacing/link.ts'
 import type { Outcome } from './pacing/protocol.ts'
 import { routeOf } from './route.ts'
 import { exchange, type WireRequest } from './transport.ts'
+import { encodeBody } from './upload.ts'
 
 const LIMITS = {
   /** A call waits this long in all for a slot or a 429. A longer wait is the caller's. */
@@ -68,7 +69,7 @@ export class Rest {
       url: apiUrl + path,
       label: route.name,
       token: route.name.includes('/:token') ? undefined : token,
-      body: body === undefined ? undefined : JSON.stringify(body),
+      body: encodeBody(body),
     }
     const deadline = Date.now() + LIMITS.patienceMs
     for (;;) {

@@ -1,12 +1,11 @@
-import type { APIMessage, RESTPostAPIChannelMessageJSONBody } from 'discord-api-types/v10'
+import type { APIMessage } from 'discord-api-types/v10'
 import { delay } from '../core/async.ts'
 import { errorOf } from './answer.ts'
-import { refuse } from './checks.ts'
 import { DiscordError } from './errors.ts'
-import { DISCORD_LIMITS } from './limits.ts'
-import { prepareMessage } from './message.ts'
+import { type MessageBody, prepareMessage } from './message.ts'
 import type { Rest } from './rest.ts'
 import { exchange } from './transport.ts'
+import { encodeBody } from './upload.ts'
 
 const LIMITS = {
   retryWaitsMs: [150, 500, 1_500, 3_000],
@@ -14,33 +13,7 @@ const LIMITS = {
   budgetMs: 18_000,
 }
 
-/** A text file to attach to a reply. */
-export interface TextFile {
-  name: string
-  content: string
-}
-
-export type WebhookBody = RESTPostAPIChannelMessageJSONBody & { files?: TextFile[] }
-
-function encode({ files = [], ...message }: WebhookBody, edit: boolean): string | FormData {
-  if (files.length === 0) return JSON.stringify(prepareMessage(message, { edit }))
-  const attachments = [
-    ...(message.attachments ?? []),
-    ...files.map(({ name }, id) => ({ id, filename: name })),
-  ]
-  const form = new FormData()
-  form.set('payload_json', JSON.stringify(prepareMessage({ ...message, attachments }, { edit })))
-  let bytes = 0
-  for (const [index, { name, content }] of files.entries()) {
-    const blob = new Blob([content], { type: 'text/plain; charset=utf-8' })
-    bytes += blob.size
-    form.set(`files[${index}]`, blob, name)
-  }
-  if (bytes > DISCORD_LIMITS.uploadBytes) {
-    refuse('files', `have ${bytes} bytes together, and the limit is ${DISCORD_LIMITS.uploadBytes}`)
-  }
-  return form
-}
+export type WebhookBody = MessageBody
 
 /** The replies that an interaction's token allows for 15 minutes. Discord exempts them from its global limit. */
 export class InteractionWebhook {
@@ -53,7 +26,12 @@ export class InteractionWebhook {
   }
 
   async editOriginal(body: WebhookBody): Promise<APIMessage> {
-    return this.#call('PATCH', '/messages/@original', 'the edit of a reply', encode(body, true))
+    return this.#call(
+      'PATCH',
+      '/messages/@original',
+      'the edit of a reply',
+      prepareMessage(body, { edit: true }),
+    )
   }
 
   async deleteOriginal(): Promise<void> {
@@ -61,10 +39,11 @@ export class InteractionWebhook {
   }
 
   async followUp(body: WebhookBody): Promise<APIMessage> {
-    return this.#call('POST', '', 'a follow-up', encode(body, false))
+    return this.#call('POST', '', 'a follow-up', prepareMessage(body))
   }
 
-  async #call<T>(method: string, path: string, label: string, body?: string | FormData): Promise<T> {
+  async #call<T>(method: string, path: string, label: string, message?: MessageBody): Promise<T> {
+    const body = encodeBody(message)
     const deadline = Date.now() + LIMITS.budgetMs
     let mayHaveLanded = false
     for (let attempt = 0; ; attempt++) {

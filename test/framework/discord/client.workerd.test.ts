@@ -21,6 +21,14 @@ describe('a call', () => {
     })
   })
 
+  test('attaches files, and a repeat still makes one message', async () => {
+    const { sim, client } = setUp()
+    const message = { files: [{ name: 'notes.txt', content: 'thé' }] }
+    await client({ nonce: 'same' }).dm(ids.member, message)
+    await client({ nonce: 'same' }).dm(ids.member, message)
+    expect(sim.posts()).toMatchObject([{ attachments: [{ filename: 'notes.txt', size: 4 }] }])
+  })
+
   test('reaches a person by DM, and any other route', async () => {
     const { sim, discord } = setUp()
     await discord.dm(ids.member, 'psst')
