@@ -1,0 +1,182 @@
+import { withTimeout } from '../core/async.ts'
+import { CogworkError, UserError } from '../core/errors.ts'
+import { randomId } from '../core/ids.ts'
+import { LIMITS } from '../core/limits.ts'
+import { truncate } from '../discord/format.ts'
+import { DISCORD_LIMITS } from '../discord/limits.ts'
+import { OnCommand, OnComponent, OnModalSubmit } from '../events/built-in.ts'
+import { seal } from '../events/event.ts'
+import { isWanted, publish } from '../events/publish.ts'
+import type { Runtime } from '../runtime.ts'
+import { describeError, log } from '../telemetry/log.ts'
+import { autocomplete } from './autocomplete.ts'
+import { CommandContext } from './context.ts'
+import type { Failure } from './definitions.ts'
+import { INTERACTION_TYPES, type Interaction } from './interaction.ts'
+import { Person } from './person.ts'
+import { Replies, type Responder } from './replies.ts'
+import { type Route, route } from './route.ts'
+
+const REFERENCE_CHARS = 8
+const ERROR_HANDLER_MS = 5000
+
+const KINDS = {
+  [INTERACTION_TYPES.command]: { kind: 'command', eventClass: OnCommand },
+  [INTERACTION_TYPES.component]: { kind: 'component', eventClass: OnComponent },
+  [INTERACTION_TYPES.modal]: { kind: 'modal', eventClass: OnModalSubmit },
+}
+
+type Outcome = 'ok' | 'refused' | 'error'
+
+/**
+ * Runs the handler for an interaction and sees that the person gets an answer. It resolves when all is done, and
+ * never rejects. The runtime may still be loading: Discord's deadline is kept meanwhile.
+ */
+export async function dispatch(
+  runtime: Runtime | Promise<Runtime>,
+  interaction: Interaction,
+  responder: Responder,
+): Promise<void> {
+  try {
+    if (interaction.type === INTERACTION_TYPES.autocomplete)
+      await autocomplete(runtime, interaction, responder)
+    else await new Dispatch(interaction, responder).run(runtime)
+  } catch (error) {
+    log('error', 'command', {
+      outcome: 'unanswered',
+      interactionId: interaction.id,
+      error: describeError(error),
+    })
+  }
+}
+
+class Dispatch {
+  readonly #interaction: Interaction
+  readonly #replies: Replies
+  readonly #startedAt = Date.now()
+  #timer: ReturnType<typeof setTimeout> | null = null
+  #onOverdue: ((error: Error) => void) | undefined
+
+  constructor(interaction: Interaction, responder: Responder) {
+    this.#interaction = interaction
+    this.#replies = new Replies(interaction, responder)
+  }
+
+  async run(loading: Runtime | Promise<Runtime>): Promise<void> {
+    const replies = this.#replies
+    // Until the command is known, a deferral is private: that can be made public later, and leaks nothing.
+    replies.ephemeral = true
+    this.#timer = setTimeout(() => this.#defer(), LIMITS.autoDeferMs)
+    try {
+      const person = new Person(await loading, this.#interaction)
+      const found = route(person, replies)
+      replies.ephemeral = found.ephemeral
+      let failure: Failure | undefined
+      try {
+        await new Promise<void>((resolve, reject) => {
+          this.#onOverdue = reject
+          found.run().then(resolve, reject)
+        })
+        await replies.finish()
+      } catch (error) {
+        failure = {
+          error,
+          expected: error instanceof UserError,
+          reference: randomId(REFERENCE_CHARS),
+          cog: found.cog,
+        }
+      }
+      const outcome = failure ? (failure.expected ? 'refused' : 'error') : 'ok'
+      const recorded = this.#record(person, found, outcome, failure)
+      const published = this.#publish(person, found, outcome)
+      try {
+        if (failure) await this.#explain(person, failure)
+      } finally {
+        await recorded
+        await published
+      }
+    } finally {
+      clearTimeout(this.#timer)
+    }
+  }
+
+  #defer(): void {
+    // If the deferral fails, so does the handler's reply, and that is reported.
+    this.#replies.defer().catch(() => undefined)
+    this.#timer = setTimeout(() => {
+      const message = `The handler was still running after ${LIMITS.handlerMs} ms. Move long work into a job.`
+      this.#onOverdue?.(new CogworkError('timeout', message))
+    }, LIMITS.handlerMs - LIMITS.autoDeferMs)
+  }
+
+  /** Offers the failure to the cogs' error handlers, and answers by itself if none does. */
+  async #explain(person: Person, failure: Failure): Promise<void> {
+    const replies = this.#replies
+    await replies.settled()
+    replies.ephemeral = true
+    const before = replies.count
+    const ctx = new CommandContext(person, replies)
+    const cogs = [...person.runtime.cogs.cogs.values()]
+      .filter(({ name, onError }) => onError && !person.unloaded.has(name))
+      .sort((a, b) => Number(b.name === failure.cog) - Number(a.name === failure.cog))
+    for (const cog of cogs) {
+      try {
+        await withTimeout(Promise.resolve(cog.onError?.(ctx, failure)), ERROR_HANDLER_MS, () => undefined)
+      } catch (error) {
+        log('warn', 'command.error-handler', { cog: cog.name, error: describeError(error) })
+      }
+      await replies.settled()
+      if (replies.count > before) return
+    }
+    const { error, reference } = failure
+    const text = error instanceof UserError && error.message.trim()
+    await replies.reply(
+      text
+        ? truncate(text, DISCORD_LIMITS.contentChars)
+        : `Something went wrong. Reference: \`${reference}\``,
+    )
+  }
+
+  #record(
+    { runtime, scope }: Person,
+    { name, cog }: Route,
+    outcome: Outcome,
+    failure?: Failure,
+  ): Promise<void> {
+    // A refusal's message may quote what the person typed, so only its code is logged.
+    const refusal = failure?.error instanceof UserError ? failure.error.code : undefined
+    const { kind } = KINDS[this.#interaction.type as keyof typeof KINDS]
+    const durationMs = Date.now() - this.#startedAt
+    return runtime.telemetry.record(
+      {
+        event: 'command',
+        outcome,
+        kind,
+        cog,
+        name,
+        scope,
+        durationMs,
+        code: refusal,
+        reference: failure?.reference,
+      },
+      outcome === 'error' ? (failure?.error ?? new Error('The handler threw an empty value.')) : undefined,
+    )
+  }
+
+  async #publish({ runtime, scope, user }: Person, { name }: Route, outcome: Outcome): Promise<void> {
+    const { type, id } = this.#interaction
+    const data = { interaction: undefined as never, name, userId: user.id, outcome }
+    const envelope = seal(new KINDS[type as keyof typeof KINDS].eventClass(data), {
+      id: `interaction:${id}`,
+      scope,
+    })
+    if (!isWanted(runtime, envelope)) return
+    const { token: _, ...interaction } = this.#interaction
+    try {
+      const { inline } = await publish(runtime, [{ ...envelope, data: { ...data, interaction } }])
+      await inline
+    } catch (error) {
+      await runtime.telemetry.record({ event: 'event', outcome: 'error', name: envelope.name, scope }, error)
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import type { APIUser } from 'discord-api-types/v10'
+import type { Effects } from '../core/effects.ts'
+import type { Actor } from '../core/levels.ts'
+import { type Scope, userScope } from '../core/scope.ts'
+import { DirectEffects } from '../kit/direct-effects.ts'
+import type { Caller } from '../kit/toolkit.ts'
+import type { Runtime } from '../runtime.ts'
+import { levelOf } from './grants.ts'
+import { type Interaction, scopeOf, userOf } from './interaction.ts'
+
+const NONE: ReadonlySet<string> = new Set()
+const BOT_DM = 1
+
+/** The person behind an interaction, on whose behalf its handler acts. Nothing is looked up until it is used. */
+export class Person implements Caller {
+  readonly runtime: Runtime
+  readonly interaction: Interaction
+  readonly scope: Scope
+  readonly user: APIUser
+  readonly depth = 0
+  unloaded = NONE
+  #effects: Effects | undefined
+  #actor: Promise<Actor> | undefined
+
+  constructor(runtime: Runtime, interaction: Interaction, scope = scopeOf(interaction)) {
+    this.runtime = runtime
+    this.interaction = interaction
+    this.scope = scope
+    this.user = userOf(interaction)
+  }
+
+  get ownerId(): string {
+    return this.user.id
+  }
+
+  get channelId(): string {
+    return (this.interaction.channel?.id ?? this.interaction.channel_id) as string
+  }
+
+  get botPresent(): boolean {
+    const { guild_id: guildId, context = BOT_DM } = this.interaction
+    return guildId ? this.scope.startsWith('guild:') : context === BOT_DM
+  }
+
+  /** Keyed on the interaction's id, so that a repeat of it creates nothing twice. */
+  get effects(): Effects {
+    this.#effects ??= new DirectEffects(`interaction:${this.interaction.id}`)
+    return this.#effects
+  }
+
+  actor(): Promise<Actor> {
+    this.#actor ??= levelOf(this.runtime, this.interaction, this.scope).then((level) => ({
+      kind: 'user',
+      id: this.user.id,
+      level,
+      scope: this.scope,
+    }))
+    return this.#actor
+  }
+
+  /** The same person, acting in their own scope. */
+  atHome(): Person {
+    const home = new Person(this.runtime, this.interaction, userScope(this.user.id))
+    home.unloaded = this.unloaded
+    home.#effects = this.effects
+    return home
+  }
+}

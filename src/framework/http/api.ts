@@ -1,0 +1,177 @@
+// The operator's routes under /api. Whoever reaches them has shown ADMIN_TOKEN, and acts as SYSTEM.
+import type { Context } from 'hono'
+import { Hono } from 'hono/tiny'
+import { toApplicationCommands } from '../commands/compile.ts'
+import type { Env } from '../core/env.ts'
+import { randomId } from '../core/ids.ts'
+import { isRecord } from '../core/json.ts'
+import { LEVELS, systemActor } from '../core/levels.ts'
+import { LIMITS } from '../core/limits.ts'
+import { spend } from '../db/rate-windows.ts'
+import { namedEvent } from '../events/dispatch.ts'
+import { ancestry, BaseEvent, CustomEvent } from '../events/event.ts'
+import { gatewayStatus, restartGateway } from '../gateway/control.ts'
+import { JOB_VERBS, type JobChange } from '../jobs/control.ts'
+import { notFound } from '../jobs/errors.ts'
+import { JobManager } from '../jobs/manager.ts'
+import { JOB_STATUSES, LIVE_STATUSES } from '../jobs/status.ts'
+import { DirectEffects } from '../kit/direct-effects.ts'
+import type { Runtime } from '../runtime.ts'
+import { parseSchedule } from '../time/index.ts'
+import { parseObject, readBody } from './body.ts'
+import { Input } from './input.ts'
+import { invalid, Refusal } from './refusal.ts'
+
+type Api = { Bindings: Env; Variables: { runtime: Runtime } }
+
+const MINUTE_MS = 60_000
+/** Room for the rest of a body, beside its data. */
+const ENVELOPE_BYTES = 4096
+
+function idempotencyKey(c: Context<Api>): string | undefined {
+  const key = c.req.header('idempotency-key')
+  if (key === undefined || /^[!-~]{1,100}$/.test(key)) return key
+  throw invalid('Idempotency-Key must be 1 to 100 ASCII characters, with no spaces.')
+}
+
+function managerOf(c: Context<Api>): JobManager {
+  return new JobManager({
+    runtime: c.var.runtime,
+    scope: 'app',
+    effects: new DirectEffects(`api:${idempotencyKey(c) ?? randomId(20)}:${c.req.path}`),
+    unloaded: new Set(),
+    actor: async () => systemActor('api'),
+    ownerId: null,
+    depth: 0,
+  })
+}
+
+async function bodyOf<Name extends string>(
+  c: Context<Api>,
+  dataBytes: number,
+  known: Name[],
+): Promise<Input<Name>> {
+  const bytes = await readBody(c.req.raw, dataBytes + ENVELOPE_BYTES)
+  return new Input(bytes.byteLength > 0 ? parseObject(bytes) : {}, known)
+}
+
+async function listJobs(c: Context<Api>): Promise<Response> {
+  const input = new Input(c.req.query(), [
+    'scope',
+    'type',
+    'owner',
+    'creator',
+    'status',
+    'level',
+    'live',
+    'text',
+    'limit',
+    'cursor',
+  ])
+  const live = input.oneOf('live', ['true', 'false'])
+  const status = (input.someOf('status', JOB_STATUSES) ?? JOB_STATUSES).filter(
+    (one) => live === undefined || LIVE_STATUSES.some((other) => other === one) === (live === 'true'),
+  )
+  const page = await managerOf(c).find({
+    scope: input.scope('scope') ?? 'all',
+    type: input.text('type'),
+    ownerId: input.text('owner'),
+    creatorId: input.text('creator'),
+    status,
+    level: input.oneOf('level', LEVELS),
+    text: input.text('text'),
+    limit: input.number('limit'),
+    cursor: input.text('cursor'),
+  })
+  return Response.json(page)
+}
+
+async function showJob(c: Context<Api>, id: string) {
+  const job = await managerOf(c).get(id)
+  if (!job) throw notFound()
+  return job
+}
+
+async function modifyJob(c: Context<Api>, id: string): Promise<Response> {
+  const input = await bodyOf(c, LIMITS.jobDataBytes, ['when', 'zone', 'data'])
+  const [when, zone, data] = [input.text('when'), input.text('zone'), input.raw('data')]
+  if (data !== undefined && !isRecord(data)) throw invalid('data must be an object.')
+  if (!when && !zone && !data) throw invalid('Give when, zone or data.')
+  const change: JobChange = { data }
+  if (when) {
+    const home = zone ?? (await showJob(c, id)).schedule?.zone ?? 'UTC'
+    change.schedule = parseSchedule(when, { now: new Date(Date.now()), zone: home })
+  } else change.zone = zone
+  return Response.json(await managerOf(c).modify(id, change))
+}
+
+async function controlJob(c: Context<Api>, id: string, given: string): Promise<Response> {
+  if (given === 'modify') return modifyJob(c, id)
+  const verb = JOB_VERBS.find((one) => one === given)
+  if (!verb) throw new Refusal(404, 'not-found', `The verb must be one of ${JOB_VERBS.join(', ')}, modify.`)
+  const input = await bodyOf(c, 0, ['reason'])
+  return Response.json(await managerOf(c)[verb](id, input.text('reason')))
+}
+
+/** The event as its cog's class, if one has that name, so that whoever listens for the class hears it. */
+function customEvent({ cogs }: Runtime, name: string, data: unknown): BaseEvent {
+  const eventClass = cogs.eventClasses.get(name)
+  if (!eventClass) return namedEvent(name, data)
+  if (ancestry(eventClass).includes(CustomEvent)) return Reflect.construct(BaseEvent, [data], eventClass)
+  throw invalid(`${name} is a built-in event. Only custom events can be sent.`)
+}
+
+async function postEvent(c: Context<Api>): Promise<Response> {
+  const { runtime } = c.var
+  const input = await bodyOf(c, LIMITS.customEventBytes, ['name', 'scope', 'data'])
+  const name = input.text('name')
+  if (!name) throw invalid('Give the event a name, such as shop.order.placed.')
+  const event = customEvent(runtime, name, input.raw('data') ?? null)
+  const options = { scope: input.scope('scope'), id: idempotencyKey(c) }
+  const resetsAt = await spend(runtime.db, 'api/events', LIMITS.apiEventsPerMinute, MINUTE_MS)
+  if (resetsAt !== null) {
+    throw new Refusal(429, 'rate-limited', `The limit is ${LIMITS.apiEventsPerMinute} events a minute.`, {
+      'retry-after': String(Math.max(1, Math.ceil((resetsAt - Date.now()) / 1000))),
+    })
+  }
+  const { id, fresh, results } = await managerOf(c).dispatch(event, options)
+  return Response.json(
+    { id, fresh, listeners: results.map(({ listener }) => listener) },
+    { status: fresh ? 202 : 200 },
+  )
+}
+
+export function createApi(getRuntime: (env: Env) => Promise<Runtime>): Hono<Api> {
+  const api = new Hono<Api>()
+  api.use(async (c, next) => {
+    c.set('runtime', await getRuntime(c.env))
+    await next()
+  })
+  api.get('/jobs', listJobs)
+  api.get('/jobs/:id', async (c) => Response.json(await showJob(c, c.req.param('id'))))
+  api.post('/jobs/:id/:verb', (c) => controlJob(c, c.req.param('id'), c.req.param('verb')))
+  api.get('/audit', async (c) => {
+    const input = new Input(c.req.query(), ['scope', 'target', 'limit', 'cursor'])
+    const filter = {
+      target: input.text('target'),
+      limit: input.number('limit'),
+      cursor: input.text('cursor'),
+    }
+    return Response.json(await managerOf(c).audit({ ...filter, scope: input.scope('scope') ?? 'all' }))
+  })
+  api.get('/cogs', (c) => Response.json(c.var.runtime.cogs.report))
+  api.get('/commands', (c) => {
+    const commands = [...c.var.runtime.cogs.cogs.values()].flatMap((cog) => cog.commands ?? [])
+    return Response.json(commands.flatMap(toApplicationCommands))
+  })
+  api.post('/events', postEvent)
+  api.post('/gateway/restart', async (c) => {
+    const { runtime } = c.var
+    if (runtime.settings.gatewayIntents.length === 0) {
+      throw new Refusal(409, 'no-gateway', 'The Gateway is off. Set GATEWAY_INTENTS to turn it on.')
+    }
+    await restartGateway(runtime)
+    return Response.json(await gatewayStatus(runtime))
+  })
+  return api
+}

@@ -1,0 +1,75 @@
+import { Hono } from 'hono/tiny'
+import type { Env } from '../core/env.ts'
+import { randomId } from '../core/ids.ts'
+import { readSettings, type Settings } from '../core/settings.ts'
+import type { Runtime } from '../runtime.ts'
+import { describeError, log } from '../telemetry/log.ts'
+import { createApi } from './api.ts'
+import { authorize } from './bearer.ts'
+import { health } from './health.ts'
+import { InteractionEndpoint } from './interactions.ts'
+import { Refusal, toRefusal } from './refusal.ts'
+import { Verifier } from './signature.ts'
+import { handleWebhookEvent } from './webhook-events.ts'
+
+/** What a request needs before it is trusted. It depends on no cog, so a stranger's request loads none. */
+interface Gate {
+  settings: Settings
+  verifier: Verifier
+  interactions: InteractionEndpoint
+}
+
+const notFound = (): Response => new Refusal(404, 'not-found', 'There is no such route.').toResponse()
+
+/** The Worker's routes. `getRuntime` is called only for requests that need the cogs. */
+export function createApp(getRuntime: (env: Env) => Promise<Runtime>): Hono<{ Bindings: Env }> {
+  const gates = new WeakMap<Env, Gate>()
+  function gateOf(env: Env): Gate {
+    let gate = gates.get(env)
+    if (!gate) {
+      const { settings } = readSettings(env)
+      gate = {
+        settings,
+        verifier: new Verifier(settings.publicKey),
+        interactions: new InteractionEndpoint(settings.applicationId),
+      }
+      gates.set(env, gate)
+    }
+    return gate
+  }
+
+  const app = new Hono<{ Bindings: Env }>({ strict: false })
+  app.post('/interactions', async ({ env, req, executionCtx }) => {
+    const { verifier, interactions } = gateOf(env)
+    return interactions.answer(await verifier.read(req.raw), () => getRuntime(env), executionCtx)
+  })
+  app.post('/events', async ({ env, req, executionCtx }) => {
+    const payload = await gateOf(env).verifier.read(req.raw)
+    return handleWebhookEvent(await getRuntime(env), payload, (work) => executionCtx.waitUntil(work))
+  })
+  app.get('/health', ({ env }) => health(env, () => getRuntime(env)))
+  app.use('/api/*', async (c, next) => {
+    const { adminToken } = gateOf(c.env).settings
+    if (!adminToken) return notFound()
+    await authorize(c.req.header('authorization'), adminToken)
+    await next()
+    c.header('cache-control', 'no-store')
+  })
+  app.route('/api', createApi(getRuntime))
+  app.notFound(notFound)
+  app.onError((error, c) => {
+    const refusal = toRefusal(error)
+    if (refusal && refusal.status < 500) return refusal.toResponse()
+    const reference = randomId(8)
+    log('error', 'http', {
+      method: c.req.method,
+      path: c.req.path.slice(0, 100),
+      reference,
+      error: describeError(error),
+    })
+    return (
+      refusal ?? new Refusal(500, 'internal', `Something went wrong. Reference: ${reference}`)
+    ).toResponse()
+  })
+  return app
+}
