@@ -1,0 +1,63 @@
+import { channelMention, escapeMarkdown, type JobInfo, timestamp, truncate } from 'cogwork'
+import { describeSchedule, upcoming } from 'cogwork/time'
+import type { FeedData } from '../feed-job.ts'
+
+export type FoundFeed = JobInfo<FeedData>
+
+const SHOWN_CHARS = { address: 200, schedule: 150, filter: 200, reason: 300 }
+const HALTED: Partial<Record<FoundFeed['status'], string>> = {
+  paused: 'Paused',
+  stopped: 'Stopped',
+  failed: 'Failed',
+}
+
+export const countOf = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
+
+export function nameOf({ data }: FoundFeed): string {
+  return `**${escapeMarkdown(data.title)}** in ${channelMention(data.channelId)}`
+}
+
+/** A few lines on a feed and its health, always under 2,000 characters. */
+export function describeFeed(feed: FoundFeed, { checks = 1 } = {}): string {
+  const { url, keywords, backlog, posted, refused, ownSchedule } = feed.data
+  const schedule = ownSchedule ?? feed.schedule
+  const waiting = backlog.waiting.length + backlog.leftInFeed
+  const facts = [
+    schedule && `Checked ${truncate(describeSchedule(schedule), SHOWN_CHARS.schedule)}`,
+    nextChecks(feed, checks),
+    posted > 0 && `${posted} posted`,
+    waiting > 0 && `${waiting} waiting`,
+    refused > 0 && `${refused} refused by Discord`,
+  ]
+  return [
+    nameOf(feed),
+    `\`${truncate(url.replaceAll('`', '%60'), SHOWN_CHARS.address)}\``,
+    facts.filter(Boolean).join(' · '),
+    keywords.length > 0 && `Filter: ${escapeMarkdown(truncate(keywords.join(', '), SHOWN_CHARS.filter))}`,
+    health(feed),
+  ]
+    .filter(Boolean)
+    .join('\n')
+}
+
+function nextChecks(
+  { status, held, schedule, nextRunAt, data }: FoundFeed,
+  count: number,
+): string | undefined {
+  if (HALTED[status] || held || !schedule || nextRunAt === null) return undefined
+  const from = Math.max(nextRunAt, data.trouble?.retryAt ?? 0)
+  const times = upcoming(schedule, new Date(from - 1), count)
+  return `next ${times.map((time) => timestamp(time, 'R')).join(', ')}`
+}
+
+function health({ status, held, reason, data: { trouble } }: FoundFeed): string | undefined {
+  const why = (text: string): string => escapeMarkdown(truncate(text, SHOWN_CHARS.reason))
+  const halted = HALTED[status]
+  if (held) return `⚠️ On hold: ${why(held)}`
+  if (!halted)
+    return trouble
+      ? `⚠️ Failing (${countOf(trouble.failures, 'check')} in a row): ${trouble.message}`
+      : undefined
+  const cause = reason === trouble?.message ? reason : why(reason ?? 'No reason was given.')
+  return `⏸️ ${halted}: ${cause} \`/feed check\` starts it again.`
+}
