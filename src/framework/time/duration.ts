@@ -27,6 +27,12 @@ export const SPAN = `(?:\\d+(?:\\.\\d+)?|\\.\\d+) ?${UNIT}(?:(?:,? and |, ?| )?\
 export function sumSpan(text: string): Span {
   const span: Span = { months: 0, days: 0, ms: 0 }
   const seen = new Set<unknown>()
+  if (/\d ?m(?![a-z]).*\d ?[dw]|\d ?y[a-z]*\D*\d+ ?m(?![a-z])/.test(text)) {
+    throw new TimeError(
+      'ambiguous',
+      `In ${quote(text)}, \`m\` could be months or minutes. Write \`mo\` or \`min\`.`,
+    )
+  }
   for (const [, amount, name] of text.matchAll(/([\d.]+) ?([a-z]+)/g)) {
     const unit = UNITS.find(([names]) => new RegExp(`^(?:${names})$`).test(name as string))
     if (!unit || seen.has(unit)) {

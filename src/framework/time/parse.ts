@@ -1,0 +1,90 @@
+import { HOUR } from './civil.ts'
+import { formatInstant } from './describe.ts'
+import { nextOccurrence } from './occurrences.ts'
+import { readParts } from './phrase/grammar.ts'
+import { resolveMoment, type Setting } from './phrase/moment.ts'
+import { type Parts, saysMoreThan, type WrittenZone } from './phrase/parts.ts'
+import { resolveRepeat } from './phrase/repeat.ts'
+import { MAX_AHEAD_MS, MAX_YEARS, type Schedule } from './schedule.ts'
+import { quote, TimeError } from './time-error.ts'
+import { checkZone, offsetAt } from './zone.ts'
+
+const MAX_PHRASE_LENGTH = 200
+
+export interface ParseOptions {
+  now: Date
+  /** The zone for clock times, unless the text names its own. */
+  zone: string
+}
+
+/** A schedule, with what a person needs in order to check that they were understood. */
+export interface Reading {
+  schedule: Schedule
+  /** Whether the zone passed in decided the result. It does not for `10m` or `5pm UTC`. */
+  usesZone: boolean
+  /** Sentences on whatever the text left open, such as the time of day. */
+  notes: string[]
+}
+
+function resolveOnce(parts: Parts, setting: Setting): Schedule {
+  const { main, zone, ...rest } = parts
+  if (Object.keys(rest).length > 0) {
+    const examples = '`in 2 hours`, or a repeat such as `every day at 9am until friday`'
+    throw new TimeError(
+      'unreadable',
+      `Words such as \`from\`, \`until\`, \`for\` and \`times\` belong to a repeat. Try ${examples}.`,
+    )
+  }
+  const at = resolveMoment(main, setting)
+  if (at <= setting.now) {
+    throw new TimeError(
+      'past',
+      `${formatInstant(Math.max(at, -6e13), setting.zone)} (${setting.zone}) has passed. Give a time to come, such as \`tomorrow 9am\`.`,
+    )
+  }
+  return { v: 1, kind: 'once', zone: setting.zone, at }
+}
+
+/** "5pm EST" in July is an hour out if it was meant loosely, and there is no telling. */
+function checkSeason({ text, zone, hours }: WrittenZone, instant: number): void {
+  if (hours === undefined || offsetAt(zone, instant) === hours * HOUR) return
+  const offset = `UTC${hours < 0 ? '-' : '+'}${Math.floor(Math.abs(hours))}${hours % 1 ? ':30' : ''}`
+  const choices = `\`${zone}\` for the clocks there, or \`${offset}\` for that exact offset`
+  throw new TimeError(
+    'ambiguous',
+    `${quote(text.toUpperCase())} is not in use on that date. Write ${choices}.`,
+  )
+}
+
+/** Like `parseSchedule`, and also says what was assumed. */
+export function readSchedule(text: string, options: ParseOptions): Reading {
+  const now = options.now.getTime()
+  if (Number.isNaN(now)) throw new RangeError('now must be a valid date.')
+  if (typeof text !== 'string' || text.length > MAX_PHRASE_LENGTH) {
+    throw new TimeError(
+      'unreadable',
+      `A time is text of at most ${MAX_PHRASE_LENGTH} characters, such as \`tomorrow 9am\`.`,
+    )
+  }
+  const parts = readParts(text, checkZone(options.zone))
+  const setting: Setting = { now, zone: parts.zone?.zone ?? options.zone, notes: [] }
+  const schedule = parts.repeats ? resolveRepeat(parts, setting) : resolveOnce(parts, setting)
+  const first = nextOccurrence(schedule, now) ?? now
+  if (Math.max(first, schedule.until ?? first) - now > MAX_AHEAD_MS) {
+    throw new TimeError(
+      'too-far',
+      `That is more than ${MAX_YEARS} years away. Try something like \`in 2 years\`.`,
+    )
+  }
+  if (parts.zone) checkSeason(parts.zone, first)
+  const onTheClock = [parts.main, parts.start, parts.until].some(
+    (moment) => moment && saysMoreThan(moment, 'span', 'instant'),
+  )
+  const usesZone = !parts.zone && (onTheClock || schedule.kind === 'cron' || schedule.kind === 'calendar')
+  return { schedule, usesZone, notes: [...new Set(setting.notes)] }
+}
+
+/** Reads a time as a person types it. Throws a `TimeError` unless every word is understood and it lies ahead. */
+export function parseSchedule(text: string, options: ParseOptions): Schedule {
+  return readSchedule(text, options).schedule
+}
