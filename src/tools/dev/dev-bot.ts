@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs'
 import { SourceMap } from 'node:module'
 import { join } from 'node:path'
 import { messageOf } from '../../framework/core/errors.ts'
+import { Config } from '../../framework/core/settings.ts'
 import { bundleProject } from '../build/bundle-project.ts'
 import { cogSources } from '../build/cog-sources.ts'
 import { describeProblems, type Inspection, inspectBundle, requireDeployable } from '../build/inspect.ts'
@@ -66,6 +67,10 @@ export class DevBot {
     return this.#build.settings.ADMIN_TOKEN
   }
 
+  get usesGateway(): boolean {
+    return new Config(this.#build.settings).list('GATEWAY_INTENTS').length > 0
+  }
+
   async start(): Promise<void> {
     const { project, sim, port, stateDir, extraCogs } = this.#options
     this.#sources = (await cogSources(project, { extraCogs })).sources
@@ -91,8 +96,10 @@ export class DevBot {
   }
 
   /** Kills workerd with SIGKILL and starts it again. */
-  crash(): Promise<void> {
-    return this.#runtime.restart()
+  async crash(): Promise<void> {
+    await this.#runtime.restart()
+    // The Gateway would otherwise wait for its watchdog.
+    await this.#cron()
   }
 
   onLog(listener: (line: LogLine) => void): () => void {

@@ -8,6 +8,7 @@ import { readProject } from '../runtime/index.ts'
 import { portInUse } from '../runtime/workerd-process.ts'
 import { attachGateway } from '../simulator/gateway/index.ts'
 import { serveSimulator } from '../simulator/index.ts'
+import { servePlayground } from '../simulator/playground/index.ts'
 import { DevBot } from './dev-bot.ts'
 import { DevState } from './dev-state.ts'
 import { onStopRequest } from './lifetime.ts'
@@ -32,7 +33,8 @@ export interface DevOptions {
 }
 
 const DEFAULT_PORT = 8787
-const LIMITS = { shutdownMs: 5000 }
+const MAX_PORT = 65_535
+const LIMITS = { shutdownMs: 5000, gatewayMs: 10_000 }
 
 /** Runs the project's bot against a local Discord until it is told to stop. The caller then exits the process. */
 export async function runDev(options: DevOptions = {}): Promise<void> {
@@ -89,7 +91,27 @@ async function serve(options: DevOptions, closers: (() => unknown)[], quit: () =
     await bot.crash()
     print('The runtime was killed with SIGKILL, and is running again.')
   }
+  const playground = await servePlayground({
+    sim,
+    port: playgroundPort ?? (port > 0 && port < MAX_PORT && (await isFree(port + 1)) ? port + 1 : 0),
+    bot: {
+      url: bot.url,
+      get adminToken() {
+        return bot.adminToken
+      },
+      crash,
+      onLog: (listener) => bot.onLog(listener),
+    },
+  })
+  closers.push(playground.close)
+  // Chat that is typed before the bot has connected would never reach it.
+  if (bot.usesGateway) {
+    await gateway.connected(LIMITS.gatewayMs).catch(() => {
+      print(`The Gateway is not connected, so the bot does not hear chat yet. See ${bot.url}/health`, 'warn')
+    })
+  }
   print(`Worker:     ${bot.url}`)
+  print(`Playground: ${playground.url}`)
   print('Ready. Try /remind add when:10s text:tea. Type .help for more, or press Ctrl-C to stop.')
   closers.push(() => terminal.close())
   // Input that fails or ends leaves the server running.

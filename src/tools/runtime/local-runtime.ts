@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path'
 import type { Json } from 'miniflare'
 import { CogworkError } from '../../framework/core/errors.ts'
 import type { Bundle } from './bundle.ts'
-import type { HarnessState, StepRequest } from './harness/protocol.ts'
+import type { HarnessState, StepRequest, StoredObject } from './harness/protocol.ts'
 import { type LogLine, parseLogLine } from './log-line.ts'
 import { applyMigrations } from './migrations.ts'
 import type { Project } from './project.ts'
@@ -32,7 +32,7 @@ export interface RuntimeOptions {
 /** What a restart may change. */
 export type RuntimeChanges = Partial<Pick<RuntimeOptions, 'project' | 'bundle' | 'settings' | 'migrate'>>
 
-const LIMITS = { settleMs: 45_000, logLines: 50_000 }
+const LIMITS = { settleMs: 45_000, logLines: 50_000, realWaitMs: 3_600_000 }
 
 /** A Worker on real workerd, with D1 and Durable Objects on disk, that can be killed and started again. */
 export class LocalRuntime {
@@ -147,6 +147,20 @@ export class LocalRuntime {
     if (this.#workerd) await this.#despiteCrashes((workerd) => workerd.call('setDatabaseDown', down))
   }
 
+  /** Deletes an object's alarm unless it is due before `notBefore`, as the platform rarely does. Says whether it did. */
+  async loseAlarm(binding: string, name: string, notBefore: number): Promise<boolean> {
+    this.#requireControl()
+    return (await this.#running()).call('loseAlarm', { binding, name, notBefore })
+  }
+
+  /** The keyed storage and the alarm of every object in a namespace. */
+  async readObjects(binding: string): Promise<StoredObject[]> {
+    this.#requireControl()
+    const workerd = await this.#running()
+    const objects = (await workerd.objects()).filter((object) => object.binding === binding)
+    return workerd.call('readObjects', objects)
+  }
+
   /** Waits until no request is being handled and no alarm is due or running. */
   async settle(): Promise<void> {
     this.#requireControl()
@@ -164,7 +178,8 @@ export class LocalRuntime {
       await this.#step([])
     }
     // workerd holds the remaining alarms by the real clock, on which they have all come closer.
-    await this.#step(this.#harness.alarms)
+    // Those that nobody would wait for in real time can stay as they are until a later step finds them due.
+    await this.#step(this.#harness.alarms.filter(({ at }) => at < target + LIMITS.realWaitMs))
   }
 
   async #step(rearm: StepRequest['rearm']): Promise<void> {

@@ -14,7 +14,7 @@ import {
   type Project,
   readProject,
 } from '../runtime/index.ts'
-import { attachGateway } from '../simulator/gateway/index.ts'
+import { attachGateway, type GatewayServer } from '../simulator/gateway/index.ts'
 import {
   type CommandInput,
   type LoopbackServer,
@@ -51,6 +51,7 @@ type BotChanges = Pick<BotOptions, 'cogs' | 'extraCogs' | 'settings'>
 const ADMIN_TOKEN = 'admin-token-for-tests'
 /** Discord allows 3 s, which a busy test machine would miss through no fault of the bot's. */
 const DEADLINE_MS = 30_000
+const GATEWAY_WAIT_MS = 10_000
 
 const toPath = (path: string | URL): string => (typeof path === 'string' ? path : fileURLToPath(path))
 
@@ -62,7 +63,7 @@ export function startBot(options: BotOptions = {}): Promise<TestBot> {
 /** A running bot and the Discord around it. It is a `Simulator`, so people act through the same methods. */
 export class TestBot extends Simulator {
   /** The simulator's end of the Gateway. The bot connects to it when `GATEWAY_INTENTS` is set. */
-  gatewayServer!: ReturnType<typeof attachGateway>
+  gatewayServer!: GatewayServer
   readonly #project: Project
   #options: BotOptions
   #server!: LoopbackServer
@@ -96,6 +97,7 @@ export class TestBot extends Simulator {
       await appointModerators(bot.#runtime)
       await bot.#register(bundle)
       await bot.#runtime.cron()
+      await bot.#awaitGateway()
       return bot
     } catch (error) {
       const explained = bot.#explain(error)
@@ -218,6 +220,14 @@ export class TestBot extends Simulator {
 
   #settings(): Record<string, string | undefined> {
     return { ...this.settings, ADMIN_TOKEN, SENTRY_DSN: undefined, ...this.#options.settings }
+  }
+
+  /** Chat that is said before the bot has connected never reaches it. A bot that cannot connect is still started. */
+  async #awaitGateway(): Promise<void> {
+    const { gatewayServer } = this
+    if (!new Config({ ...this.#project.vars, ...this.#settings() }).get('GATEWAY_INTENTS')) return
+    const tried = (): boolean => gatewayServer.shards.length > 0 || gatewayServer.refusals.length > 0
+    await waitFor(tried, () => 'the Gateway', GATEWAY_WAIT_MS).catch(() => {})
   }
 
   #adminToken(): string | undefined {

@@ -22,6 +22,8 @@ export function createHarness(env: Record<string, unknown>, { secret, state }: H
       database.down = down
     },
     step: async (request) => (await timeline?.step(request)) ?? { alarms: [], busy: [] },
+    loseAlarm: async (request) => (await timeline?.loseAlarm(request)) ?? false,
+    readObjects: async (objects) => (await timeline?.readObjects(objects)) ?? [],
     async inspect(settings) {
       const worker = Reflect.get(globalThis, WORKER_GLOBAL) as Pick<Controls, 'inspect'> | undefined
       if (!worker) throw new Error('The Worker\'s main file must call createWorker from "cogwork".')

@@ -35,6 +35,12 @@ export interface StepRequest {
   timeoutMs: number
 }
 
+/** What an object has stored under keys, and when its alarm is due. */
+export interface StoredObject {
+  entries: Record<string, unknown>
+  alarm: number | null
+}
+
 /** The control socket's calls. */
 export interface Controls {
   /** Runs statements in one transaction, and gives the rows of each. */
@@ -42,6 +48,9 @@ export interface Controls {
   setDatabaseDown(down: boolean): Promise<void>
   /** Moves the clock and runs what is due. Gives the alarms that are left, and whatever did not finish. */
   step(request: StepRequest): Promise<{ alarms: Alarm[]; busy: string[] }>
+  /** Deletes an object's alarm behind its back. Says whether it had one that was due no sooner than `notBefore`. */
+  loseAlarm(request: { binding: string; name: string; notBefore: number }): Promise<boolean>
+  readObjects(objects: Pick<Alarm, 'binding' | 'id'>[]): Promise<StoredObject[]>
   /** Gives `worker.inspect(env)`. */
   inspect(env: object): Promise<unknown>
 }

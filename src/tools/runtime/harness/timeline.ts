@@ -1,6 +1,6 @@
 // Runs inside workerd, where a Worker and all of its objects share one isolate and so one Timeline.
 // It is compiled with the tools, so it declares the little it needs of the Workers API.
-import type { Alarm, HarnessState, StepRequest } from './protocol.ts'
+import type { Alarm, Controls, HarnessState, StepRequest, StoredObject } from './protocol.ts'
 
 interface Context {
   waitUntil(work: Promise<unknown>): void
@@ -11,20 +11,30 @@ interface ObjectState extends Context {
   storage: {
     getAlarm(options?: unknown): Promise<number | null>
     setAlarm(time: number | Date, options?: unknown): Promise<void>
+    deleteAlarm(): Promise<void>
+    list(): Promise<Map<string, unknown>>
   }
 }
 
 export type ObjectClass = new (state: ObjectState, env: unknown) => { alarm?(info?: unknown): unknown }
 export type Handler = Record<string, (event: unknown, env: unknown, context: Context) => unknown>
 
+interface Stub {
+  cogworkRearm(): Promise<void>
+  cogworkLoseAlarm(notBefore: number): Promise<boolean>
+  cogworkRead(): Promise<StoredObject>
+}
+
 interface Namespace {
   idFromString(id: string): unknown
-  get(id: unknown): { cogworkRearm(): Promise<void> }
+  get(id: unknown): Stub
+  getByName(name: string): Stub
 }
 
 /** Its heartbeats keep pace with a real socket, so it reads the shifted clock but is never hurried or awaited. */
 const REAL_TIME_BINDING = 'GATEWAY'
 const POLL_MS = 1
+const OBJECTS_AT_ONCE = 50
 const realNow = Date.now
 
 /** A shifted clock, the alarms that are set on it, and the work that is under way. */
@@ -89,7 +99,28 @@ export class Timeline {
         if (at === null) timeline.#alarms.delete(this.#state.id.toString())
         else await this.#state.storage.setAlarm(at)
       }
+
+      async cogworkLoseAlarm(notBefore: number): Promise<boolean> {
+        const at = await this.#state.storage.getAlarm()
+        if (at === null || at < notBefore) return false
+        timeline.#alarms.delete(this.#state.id.toString())
+        await this.#state.storage.deleteAlarm()
+        return true
+      }
+
+      async cogworkRead(): Promise<StoredObject> {
+        const { storage } = this.#state
+        return { entries: Object.fromEntries(await storage.list()), alarm: await storage.getAlarm() }
+      }
     }
+  }
+
+  loseAlarm({ binding, name, notBefore }: Parameters<Controls['loseAlarm']>[0]): Promise<boolean> {
+    return (this.#env[binding] as Namespace).getByName(name).cogworkLoseAlarm(notBefore)
+  }
+
+  readObjects(objects: StepRequest['rearm']): Promise<StoredObject[]> {
+    return this.#visit(objects, (stub) => stub.cogworkRead())
   }
 
   async step({ offsetMs, rearm, timeoutMs }: StepRequest): Promise<{ alarms: Alarm[]; busy: string[] }> {
@@ -115,12 +146,19 @@ export class Timeline {
   }
 
   async #rearm(objects: StepRequest['rearm']): Promise<void> {
-    await Promise.all(
-      objects.map(({ binding, id }) => {
+    await this.#visit(objects, (stub) => stub.cogworkRearm())
+  }
+
+  async #visit<T>(objects: StepRequest['rearm'], call: (stub: Stub) => Promise<T>): Promise<T[]> {
+    const results: T[] = []
+    for (let first = 0; first < objects.length; first += OBJECTS_AT_ONCE) {
+      const calls = objects.slice(first, first + OBJECTS_AT_ONCE).map(({ binding, id }) => {
         const namespace = this.#env[binding] as Namespace
-        return namespace.get(namespace.idFromString(id)).cogworkRearm()
-      }),
-    )
+        return call(namespace.get(namespace.idFromString(id)))
+      })
+      results.push(...(await Promise.all(calls)))
+    }
+    return results
   }
 
   #adopt(state: ObjectState, binding: string, followed: boolean): void {
