@@ -7,9 +7,9 @@ import type {
   APIUser,
 } from 'discord-api-types/v10'
 import type { Level } from '../core/levels.ts'
+import { CallerContext } from '../events/listener-context.ts'
 import { JobManager } from '../jobs/manager.ts'
 import { SettingsStore } from '../kit/settings-store.ts'
-import { Toolkit } from '../kit/toolkit.ts'
 import { Cogs } from './cogs.ts'
 import { Grants } from './grants.ts'
 import type { Interaction } from './interaction.ts'
@@ -24,7 +24,7 @@ const bits = (text: unknown): bigint =>
   typeof text === 'string' && /^\d{1,40}$/.test(text) ? BigInt(text) : 0n
 
 /** Who is asking and where, and what the bot can do on their behalf. Checks receive this. */
-export class BaseContext extends Toolkit {
+export class BaseContext extends CallerContext {
   readonly #person: Person
 
   constructor(person: Person) {
@@ -82,11 +82,6 @@ export class BaseContext extends Toolkit {
   /** The person's level here. */
   async level(): Promise<Level> {
     return (await this.#person.actor()).level
-  }
-
-  /** This scope's jobs, with the person's rights. */
-  get jobs(): JobManager {
-    return new JobManager(this.#person)
   }
 
   /** The jobs of the person's own scope, which no server can see. */

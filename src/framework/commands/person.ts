@@ -11,26 +11,31 @@ import { type Interaction, scopeOf, userOf } from './interaction.ts'
 const NONE: ReadonlySet<string> = new Set()
 const BOT_DM = 1
 
-/** The person behind an interaction, on whose behalf its handler acts. Nothing is looked up until it is used. */
+/** The person behind an interaction, on whose behalf its handler acts. Their level is looked up on first use. */
 export class Person implements Caller {
   readonly runtime: Runtime
   readonly interaction: Interaction
   readonly scope: Scope
   readonly user: APIUser
+  readonly ownerId: string
+  readonly effects: Effects
   readonly depth = 0
   unloaded = NONE
-  #effects: Effects | undefined
   #actor: Promise<Actor> | undefined
 
-  constructor(runtime: Runtime, interaction: Interaction, scope = scopeOf(interaction)) {
+  /** Effects are keyed on the interaction's id, so that a repeat of it creates nothing twice. */
+  constructor(
+    runtime: Runtime,
+    interaction: Interaction,
+    scope = scopeOf(interaction),
+    effects: Effects = new DirectEffects(`interaction:${interaction.id}`),
+  ) {
     this.runtime = runtime
     this.interaction = interaction
     this.scope = scope
+    this.effects = effects
     this.user = userOf(interaction)
-  }
-
-  get ownerId(): string {
-    return this.user.id
+    this.ownerId = this.user.id
   }
 
   get channelId(): string {
@@ -40,12 +45,6 @@ export class Person implements Caller {
   get botPresent(): boolean {
     const { guild_id: guildId, context = BOT_DM } = this.interaction
     return guildId ? this.scope.startsWith('guild:') : context === BOT_DM
-  }
-
-  /** Keyed on the interaction's id, so that a repeat of it creates nothing twice. */
-  get effects(): Effects {
-    this.#effects ??= new DirectEffects(`interaction:${this.interaction.id}`)
-    return this.#effects
   }
 
   actor(): Promise<Actor> {
@@ -60,9 +59,8 @@ export class Person implements Caller {
 
   /** The same person, acting in their own scope. */
   atHome(): Person {
-    const home = new Person(this.runtime, this.interaction, userScope(this.user.id))
+    const home = new Person(this.runtime, this.interaction, userScope(this.user.id), this.effects)
     home.unloaded = this.unloaded
-    home.#effects = this.effects
     return home
   }
 }

@@ -5,7 +5,7 @@ import { type Scope, userScope } from '../core/scope.ts'
 import type { AuditEntry } from '../db/audit.ts'
 import { query } from '../db/database.ts'
 import { auditLog, grants, jobs, settings } from '../db/schema.ts'
-import { eraseJob } from '../jobs/erase.ts'
+import { eraseJob } from '../jobs/end-scope.ts'
 import { infoOfRow, type JobInfo } from '../jobs/info.ts'
 import type { Person } from './person.ts'
 

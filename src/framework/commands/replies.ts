@@ -35,6 +35,11 @@ export type ReplyInput = string | (MessageBody & { ephemeral?: boolean })
 /** What the interaction's first response, which Discord calls the original, is by now. */
 type Original = 'open' | 'thinking' | 'reply' | 'source' | 'none'
 
+function statedVisibility(input: ReplyInput): boolean | undefined {
+  if (typeof input === 'string') return undefined
+  return input.ephemeral ?? ((input.flags ?? 0) & EPHEMERAL ? true : undefined)
+}
+
 export class Replies {
   /** The visibility of a reply that states none. */
   ephemeral = false
@@ -47,6 +52,7 @@ export class Replies {
   #private = false
   /** The calls under way. Each waits for the one before, so replies keep their order. */
   #queue: Promise<void> | undefined
+  #failure: unknown
 
   constructor(interaction: Interaction, responder: Responder) {
     this.#interaction = interaction
@@ -58,24 +64,22 @@ export class Replies {
   }
 
   reply(input: ReplyInput, ephemeral?: boolean): Promise<void> {
+    return this.#enqueue(() => this.#reply(input, ephemeral))
+  }
+
+  async #reply(input: ReplyInput, ephemeral?: boolean): Promise<void> {
     const body = this.#prepare(input, false)
-    const stated =
-      typeof input === 'string'
-        ? undefined
-        : (input.ephemeral ?? ((input.flags ?? 0) & EPHEMERAL ? true : undefined))
-    const isPrivate = ephemeral ?? stated ?? this.ephemeral
+    const isPrivate = ephemeral ?? statedVisibility(input) ?? this.ephemeral
     const flagged = isPrivate ? { ...body, flags: (body.flags ?? 0) | EPHEMERAL } : body
-    return this.#enqueue(async () => {
-      if (this.#original === 'open' && !body.files?.length) {
-        this.#private = isPrivate
-        await this.#respond('reply', { type: RESPONSE_TYPES.message, data: flagged })
-      } else {
-        // An HTTP response carries no files.
-        if (this.#original === 'open') await this.#think(isPrivate)
-        await this.#replyLater(body, flagged, isPrivate)
-      }
-      this.count++
-    })
+    if (this.#original === 'open' && !body.files?.length) {
+      this.#private = isPrivate
+      await this.#respond('reply', { type: RESPONSE_TYPES.message, data: flagged })
+    } else {
+      // The first response cannot carry files.
+      if (this.#original === 'open') await this.#think(isPrivate)
+      await this.#replyLater(body, flagged, isPrivate)
+    }
+    this.count++
   }
 
   async #replyLater(body: MessageBody, flagged: MessageBody, isPrivate: boolean): Promise<void> {
@@ -96,9 +100,9 @@ export class Replies {
   }
 
   update(input: ReplyInput): Promise<void> {
-    if (!this.#hasSource && this.count === 0 && !this.#queue) return this.reply(input)
-    const body = this.#prepare(input, true)
     return this.#enqueue(async () => {
+      if (!this.#hasSource && this.count === 0) return this.#reply(input)
+      const body = this.#prepare(input, true)
       if (this.#hasSource && this.#original !== 'open' && this.#original !== 'source') {
         throw new CogworkError('reply-order', 'Call ctx.update before ctx.reply or ctx.modal, not after.')
       }
@@ -119,8 +123,8 @@ export class Replies {
   }
 
   modal(data: APIModalInteractionResponseCallbackData): Promise<void> {
-    checkModal(data)
     return this.#enqueue(async () => {
+      checkModal(data)
       if (this.#interaction.type === INTERACTION_TYPES.modal || this.count > 0) {
         throw new CogworkError('reply-order', 'A modal must be the first answer to a command or component.')
       }
@@ -154,9 +158,10 @@ export class Replies {
     while (this.#queue) await this.#queue
   }
 
-  /** Answers for a handler that did not. */
+  /** Answers for a handler that did not. If it tried and failed, that failure is thrown. */
   async finish(): Promise<void> {
     if (this.#queue) await this.settled()
+    if (this.count === 0 && this.#failure) throw this.#failure
     if (this.#original === 'open' && this.#hasSource) await this.defer()
     else if (this.#original === 'open') await this.reply('Done.', true)
     else if (this.#original === 'thinking') await this.reply('Done.', this.#private)
@@ -180,7 +185,10 @@ export class Replies {
     const release = (): void => {
       if (this.#queue === tail) this.#queue = undefined
     }
-    const tail = result.then(release, release)
+    const tail = result.then(release, (error: unknown) => {
+      this.#failure = error
+      release()
+    })
     this.#queue = tail
     return result
   }

@@ -3,9 +3,8 @@ import type { Context } from 'hono'
 import { Hono } from 'hono/tiny'
 import { toApplicationCommands } from '../commands/compile.ts'
 import type { Env } from '../core/env.ts'
-import { randomId } from '../core/ids.ts'
 import { isRecord } from '../core/json.ts'
-import { LEVELS, systemActor } from '../core/levels.ts'
+import { LEVELS } from '../core/levels.ts'
 import { LIMITS } from '../core/limits.ts'
 import { spend } from '../db/rate-windows.ts'
 import { namedEvent } from '../events/dispatch.ts'
@@ -16,6 +15,7 @@ import { notFound } from '../jobs/errors.ts'
 import { JobManager } from '../jobs/manager.ts'
 import { JOB_STATUSES, LIVE_STATUSES } from '../jobs/status.ts'
 import { DirectEffects } from '../kit/direct-effects.ts'
+import { systemCaller } from '../kit/system-caller.ts'
 import type { Runtime } from '../runtime.ts'
 import { parseSchedule } from '../time/index.ts'
 import { parseObject, readBody } from './body.ts'
@@ -35,15 +35,9 @@ function idempotencyKey(c: Context<Api>): string | undefined {
 }
 
 function managerOf(c: Context<Api>): JobManager {
-  return new JobManager({
-    runtime: c.var.runtime,
-    scope: 'app',
-    effects: new DirectEffects(`api:${idempotencyKey(c) ?? randomId(20)}:${c.req.path}`),
-    unloaded: new Set(),
-    actor: async () => systemActor('api'),
-    ownerId: null,
-    depth: 0,
-  })
+  const caller = systemCaller(c.var.runtime, 'api')
+  const key = idempotencyKey(c)
+  return new JobManager(key ? { ...caller, effects: new DirectEffects(`api/${key}${c.req.path}`) } : caller)
 }
 
 async function bodyOf<Name extends string>(

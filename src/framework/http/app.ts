@@ -12,7 +12,7 @@ import { Refusal, toRefusal } from './refusal.ts'
 import { Verifier } from './signature.ts'
 import { handleWebhookEvent } from './webhook-events.ts'
 
-/** What a request needs before it is trusted. It depends on no cog, so a stranger's request loads none. */
+/** What a request needs before it is trusted. It does not wait for the cogs. */
 interface Gate {
   settings: Settings
   verifier: Verifier
@@ -21,7 +21,7 @@ interface Gate {
 
 const notFound = (): Response => new Refusal(404, 'not-found', 'There is no such route.').toResponse()
 
-/** The Worker's routes. `getRuntime` is called only for requests that need the cogs. */
+/** The Worker's routes. */
 export function createApp(getRuntime: (env: Env) => Promise<Runtime>): Hono<{ Bindings: Env }> {
   const gates = new WeakMap<Env, Gate>()
   function gateOf(env: Env): Gate {
