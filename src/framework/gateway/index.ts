@@ -1,5 +1,2 @@
-export * from './app-events.ts'
-export * from './client-events.ts'
-export * from './guild-events.ts'
-export * from './member-events.ts'
-export * from './message-events.ts'
+export { ClientEventJob } from './client-event-job.ts'
+export * from './events.ts'

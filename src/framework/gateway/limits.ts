@@ -13,8 +13,9 @@ export const GATEWAY_LIMITS = {
   /** For all shards together. Discord resets the token at 1,000. */
   identifiesPerDay: 100,
   identifiesPerShardMin: 4,
-  /** No Identify is sent while Discord's own count has this few left. */
-  identifyReserve: 200,
+  /** No Identify is sent while Discord's own count has only this share left. */
+  identifyReserveShare: 0.2,
+  identifyRecheckMs: 300_000,
   /** Discord's 5 s, and a margin. */
   identifyGapMs: 5_250,
   /** Shards that share an identify bucket take turns of this length, and start only in a turn's first part. */
@@ -27,22 +28,18 @@ export const GATEWAY_LIMITS = {
   /** Past either of these, waiting events move from memory to storage. */
   memoryEvents: 10_000,
   memoryChars: 8_000_000,
-  /** An event that has waited this long moves to storage at the next checkpoint. */
-  memoryMs: 5_000,
   deliveriesAtOnce: 24,
-  deliveryTimeoutMs: 10_000,
+  /** After this long, a delivery no longer counts towards that number, so stuck scopes cannot crowd out the rest. */
+  deliveryTurnMs: 2_000,
+  deliveryTimeoutMs: 60_000,
+  /** How long a scope's next batch waits for the inline listeners of the last. */
+  inlineWaitMs: 1_000,
+  knownDmChannels: 5_000,
   retryBaseMs: 250,
-  retryMaxMs: 60_000,
+  retryMaxMs: 30_000,
   /** Stored events that still cannot be delivered are dropped, oldest first, past either of these. */
   backlogMs: 24 * 3_600_000,
   backlogChars: 250_000_000,
-
-  commandsAtOnce: 8,
-  commandsWaitingPerUser: 25,
-  /** Starts of one typed command, each cut short by a restart or an outage, before it is given up. */
-  commandAttempts: 8,
-  /** After this long, a running command no longer holds up the ones behind it. */
-  commandTurnMs: 30_000,
 
   /** How long a server's data is kept after the bot leaves it. */
   departedDataDays: 30,

@@ -26,6 +26,7 @@ export class Link {
   /** It stays open, but nothing goes either way. */
   silent = false
   #ending = false
+  #pings = 0
 
   constructor(socket: WebSocket, owner: LinkOwner) {
     this.#socket = socket
@@ -63,6 +64,22 @@ export class Link {
     if (!this.live) return
     if (this.#owner.cuts()) this.drop()
     else this.#socket.send(frame)
+  }
+
+  /** Resolves once the client has read all that was sent, or with false if the socket closes first. */
+  flush(): Promise<boolean> {
+    const mark = String(++this.#pings)
+    return new Promise((resolve) => {
+      const pong = (data: Buffer): void => {
+        if (String(data) === mark) end(true)
+      }
+      const closed = (): void => end(false)
+      const end = (read: boolean): void => {
+        this.#socket.off('pong', pong).off('close', closed)
+        resolve(read)
+      }
+      this.#socket.on('pong', pong).on('close', closed).ping(mark)
+    })
   }
 
   refuse(code: number, reason: string): void {

@@ -81,6 +81,15 @@ export class GatewayServer {
     )
   }
 
+  /** Waits until the bot is connected, and has read every dispatch made so far. */
+  async received(timeoutMs?: number): Promise<void> {
+    for (;;) {
+      await this.connected(timeoutMs)
+      const links = [...this.#sessions.values()].flatMap(({ link }) => (link?.live ? link : []))
+      if ((await Promise.all(links.map((link) => link.flush()))).every(Boolean)) return
+    }
+  }
+
   /** Cuts the connection with no close frame. */
   drop(): void {
     this.counts.drops += this.#links.size

@@ -1,0 +1,5 @@
+export * from './app-events.ts'
+export * from './client-events.ts'
+export * from './guild-events.ts'
+export * from './member-events.ts'
+export * from './message-events.ts'
