@@ -1,0 +1,93 @@
+import { spawnSync } from 'node:child_process'
+import { existsSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { build } from 'esbuild'
+import { bundleProject } from '../../src/tools/build/index.ts'
+import { type Bundle, bundleWorker, deployBundle, type Project } from '../../src/tools/runtime/index.ts'
+import { objectClasses } from '../../src/tools/runtime/modules.ts'
+
+const BENCH = join(import.meta.dirname, '..')
+
+export type PeerName = 'discord-hono' | 'discord-hono-logging' | 'bare-alarm' | 'agents' | 'empty'
+
+const readJson = (...path: string[]) => JSON.parse(readFileSync(join(BENCH, ...path), 'utf8'))
+
+export const peerVersions: Record<string, string> = readJson('package.json').dependencies
+
+function installPeers(): void {
+  const isInstalled = ([name, version]: [string, string]): boolean =>
+    existsSync(join(BENCH, 'node_modules', name)) &&
+    readJson('node_modules', name, 'package.json').version === version
+  if (Object.entries(peerVersions).every(isInstalled)) return
+  console.error('Installing the peers into bench/node_modules...')
+  const { status } = spawnSync('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund'], {
+    cwd: BENCH,
+    stdio: ['ignore', 2, 2],
+    shell: process.platform === 'win32',
+  })
+  if (status !== 0) throw new Error(`"npm ci" failed in ${BENCH}.`)
+}
+
+/** The code under test, each kind built once. */
+export class Bundles {
+  readonly project: Project
+  readonly #built = new Map<string, Promise<Bundle>>()
+
+  constructor(project: Project) {
+    this.project = project
+  }
+
+  /** What `wrangler deploy` would upload. */
+  production(): Promise<Bundle> {
+    return this.#once('production', () => deployBundle(this.project))
+  }
+
+  /** The same with one more cog, since no built-in one has a job that listens for events. */
+  withListeners(): Promise<Bundle> {
+    const extraCogs = [join(BENCH, 'workers/listeners.ts')]
+    return this.#once('listeners', async () => (await bundleProject(this.project, { extraCogs })).bundle)
+  }
+
+  peer(name: PeerName): Promise<Bundle> {
+    if (name !== 'bare-alarm' && name !== 'empty') installPeers()
+    return this.#once(name, () => bundleWorker(this.project, { entry: join(BENCH, `peers/${name}.ts`) }))
+  }
+
+  /** `bundle` inside the meter. Times taken on it mean nothing. */
+  async metered(bundle: Bundle): Promise<Bundle> {
+    const contents = [
+      "import { meterHandler, meterObject } from './workers/meter.ts'",
+      "import * as worker from 'measured'",
+      'export default meterHandler(worker.default)',
+      ...objectClasses(this.project).map(
+        ({ className }) => `export const ${className} = meterObject(worker.${className})`,
+      ),
+    ].join('\n')
+    const { outputFiles } = await build({
+      stdin: { contents, resolveDir: BENCH },
+      bundle: true,
+      write: false,
+      format: 'esm',
+      external: ['cloudflare:*', 'node:*'],
+      logLevel: 'error',
+      plugins: [
+        {
+          name: 'measured',
+          setup(builder) {
+            const namespace = 'measured'
+            builder.onResolve({ filter: /^measured$/ }, ({ path }) => ({ path, namespace }))
+            builder.onResolve({ filter: /./, namespace }, ({ path }) => ({ path, external: true }))
+            builder.onLoad({ filter: /./, namespace }, () => ({ contents: bundle.code }))
+          },
+        },
+      ],
+    })
+    return { ...bundle, code: outputFiles.map(({ text }) => text).join('') }
+  }
+
+  #once(key: string, make: () => Promise<Bundle>): Promise<Bundle> {
+    const bundle = this.#built.get(key) ?? make()
+    this.#built.set(key, bundle)
+    return bundle
+  }
+}
