@@ -11,13 +11,13 @@ const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/pack
 const emit = ['--noEmit', 'false', '--noCheck', '--declaration', '--rootDir', 'src', '--outDir', 'dist']
 
 rmSync(join(root, 'dist'), { recursive: true, force: true })
-// The tools import a few framework files. The second run writes those again, with the Worker's types.
-for (const project of ['src/tools/tsconfig.json', 'scripts/tsconfig.package.json']) {
+// Each project imports a few files of the next, which writes them again with their own types.
+for (const project of ['src/tools/simulator/playground/page', 'src/tools', 'scripts/tsconfig.package.json']) {
   execFileSync(process.execPath, [tsc, '-p', project, ...emit], { cwd: root, stdio: 'inherit' })
 }
 cpSync(join(root, 'src'), join(root, 'dist'), {
   recursive: true,
-  filter: (path) => !/(\.ts|tsconfig\.json)$/.test(path),
+  filter: (path) => !/(\.tsx?|tsconfig\.json)$/.test(path),
 })
 
 // `cogwork/cogs` lists the compiled cogs, so it is written last.
