@@ -30,3 +30,21 @@ export async function forEachLimited<T>(
 export function backoffMs(attempt: number, baseMs: number, maxMs: number, random = Math.random()): number {
   return Math.round(Math.min(maxMs, baseMs * 2 ** (attempt - 1)) * (1 - random / 2))
 }
+
+/** Runs pieces of work one after another, in the order given. */
+export class Serial {
+  #last: Promise<unknown> = Promise.resolve()
+
+  run<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#last.then(work)
+    this.#last = result.catch(() => {})
+    return result
+  }
+}
+
+/** The earliest of some times, or null if there is none. */
+export function earliest(times: Iterable<number | null | undefined>): number | null {
+  let first: number | null = null
+  for (const time of times) if (typeof time === 'number' && (first === null || time < first)) first = time
+  return first
+}

@@ -52,6 +52,17 @@ export function storable<T>(value: T, what: string, maxBytes: number): T {
   return JSON.parse(text)
 }
 
+/** What JSON makes of `value`. For results, which a handler often returns without meaning to. */
+export function asJson(value: unknown, what: string, maxBytes: number): unknown {
+  let text: string | undefined
+  try {
+    text = JSON.stringify(value)
+  } catch {
+    return storable(value, what, maxBytes)
+  }
+  return text === undefined ? undefined : storable(JSON.parse(text), what, maxBytes)
+}
+
 /** Cuts `items` into runs of at most `maxBytes` as JSON. An item larger than that gets a run to itself. */
 export function chunkByBytes<T>(items: readonly T[], maxBytes: number): T[][] {
   const chunks: T[][] = []

@@ -1,7 +1,13 @@
 import type { Scope } from './scope.ts'
 
 /** Permission levels of jobs and people, lowest first. */
-export const Level = { LOW: 'LOW', MEDIUM: 'MEDIUM', HIGH: 'HIGH', HIGHEST: 'HIGHEST', SYSTEM: 'SYSTEM' } as const
+export const Level = {
+  LOW: 'LOW',
+  MEDIUM: 'MEDIUM',
+  HIGH: 'HIGH',
+  HIGHEST: 'HIGHEST',
+  SYSTEM: 'SYSTEM',
+} as const
 export type Level = keyof typeof Level
 
 export const LEVELS: readonly Level[] = Object.values(Level)

@@ -17,9 +17,10 @@ export const LIMITS = {
   jobDataBytes: 128 * KB,
   jobOutputBytes: 256 * KB,
   outputQueueItems: 1000,
-  resultBytes: 64 * KB,
+  resultBytes: 128 * KB,
   journalBytes: 512 * KB,
   journalSteps: 1000,
+  effectAttempts: 16,
   runMs: 14 * MINUTE,
   defaultWaitMs: 7 * DAY,
   missedRuns: 100,
@@ -44,4 +45,5 @@ export const LIMITS = {
   apiEventsPerMinute: 600,
   inlineListenerMs: 5 * SECOND,
   batchItems: 1000,
+  batchBytes: 512 * KB,
 } as const

@@ -89,9 +89,17 @@ export function readSettings(env: object): { settings: Settings; problems: Setti
   const id = /^\d{1,20}$/
   const checks: [setting: string, valid: boolean, expected: string][] = [
     ['DISCORD_APPLICATION_ID', id.test(settings.applicationId), "the application's id, digits only"],
-    ['DISCORD_PUBLIC_KEY', /^[0-9a-f]{64}$/.test(settings.publicKey), "the application's public key, 64 hex digits"],
+    [
+      'DISCORD_PUBLIC_KEY',
+      /^[0-9a-f]{64}$/.test(settings.publicKey),
+      "the application's public key, 64 hex digits",
+    ],
     ['DISCORD_TOKEN', /^[!-~]+$/.test(settings.token), "the bot's token, on one line with no spaces"],
-    ['DISCORD_API_URL', /^https?:\/\/\S+\/api\/v10$/.test(settings.apiUrl), 'an http(s) URL ending in /api/v10'],
+    [
+      'DISCORD_API_URL',
+      /^https?:\/\/\S+\/api\/v10$/.test(settings.apiUrl),
+      'an http(s) URL ending in /api/v10',
+    ],
     ['OWNER_IDS', settings.ownerIds.every((owner) => id.test(owner)), 'user ids separated by commas'],
     ['DISCORD_REQUESTS_PER_SECOND', /^\d+$/.test(rate), 'a whole number, or 0 to turn pacing off'],
   ]

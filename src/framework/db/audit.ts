@@ -16,7 +16,8 @@ const PURGE_ROWS = 1000
 export function auditEntry(
   key: string,
   actor: Actor,
-  action: Pick<AuditEntry, 'operation' | 'target' | 'allowed'> & Partial<Pick<AuditEntry, 'scope' | 'jobType' | 'detail'>>,
+  action: Pick<AuditEntry, 'operation' | 'target' | 'allowed'> &
+    Partial<Pick<AuditEntry, 'scope' | 'jobType' | 'detail'>>,
 ): AuditEntry {
   return {
     id: checksum([key, action.target, action.allowed]),

@@ -7,8 +7,13 @@ export function encodeCursor(parts: (string | number)[]): string {
 }
 
 export function decodeCursor(cursor: string, kinds: ('text' | 'number')[]): (string | number)[] {
-  const parts = cursor.split('~').map((part, index) => (kinds[index] === 'number' ? Number.parseInt(part, 36) : part))
-  if (parts.length !== kinds.length || parts.some((part) => typeof part === 'number' && !Number.isSafeInteger(part))) {
+  const parts = cursor
+    .split('~')
+    .map((part, index) => (kinds[index] === 'number' ? Number.parseInt(part, 36) : part))
+  if (
+    parts.length !== kinds.length ||
+    parts.some((part) => typeof part === 'number' && !Number.isSafeInteger(part))
+  ) {
     throw new UserError('That page cursor is not valid. Start from the first page.', { code: 'invalid' })
   }
   return parts

@@ -57,7 +57,11 @@ export async function writeJobRow(db: Database, row: JobRow, condition: SQL = sq
  * Writes a new job's row if its quotas allow, in one statement so that concurrent requests cannot both
  * take the last place. Returns the quota that refused it.
  */
-export async function admitJobRow(db: Database, row: JobRow, quota: RowQuota): Promise<keyof RowQuota | null> {
+export async function admitJobRow(
+  db: Database,
+  row: JobRow,
+  quota: RowQuota,
+): Promise<keyof RowQuota | null> {
   const full = fullQuota(row, quota)
   // A place can come free between the refusal and the question why; then the insert is tried again.
   for (let attempt = 0; attempt < 3; attempt++) {
@@ -75,7 +79,14 @@ export async function updateJobRow(db: Database, row: JobRow): Promise<void> {
     db
       .update(jobs)
       .set(changing)
-      .where(and(eq(jobs.id, id), eq(jobs.stage, stage), eq(jobs.createdAt, createdAt), lt(jobs.version, row.version)))
+      .where(
+        and(
+          eq(jobs.id, id),
+          eq(jobs.stage, stage),
+          eq(jobs.createdAt, createdAt),
+          lt(jobs.version, row.version),
+        ),
+      )
       .returning({ id: jobs.id }),
   )
   if (updated.length === 0) await writeJobRow(db, row)

@@ -3,7 +3,12 @@ import { type Database, query } from './database.ts'
 import { rateWindows } from './schema.ts'
 
 /** Counts one use. Returns when the window resets if that use is over the limit, and null otherwise. */
-export async function spend(db: Database, key: string, limit: number, windowMs: number): Promise<number | null> {
+export async function spend(
+  db: Database,
+  key: string,
+  limit: number,
+  windowMs: number,
+): Promise<number | null> {
   const now = Date.now()
   const over = sql`${rateWindows.resetsAt} <= ${now}`
   const [window] = await query(

@@ -49,7 +49,11 @@ export const jobs = sqliteTable(
 /** Live jobs by scope and type, kept by triggers, so that a quota check reads one row. */
 export const jobCounts = sqliteTable(
   'job_counts',
-  { scope: text('scope').$type<Scope>().notNull(), type: text('type').notNull(), live: integer('live').notNull() },
+  {
+    scope: text('scope').$type<Scope>().notNull(),
+    type: text('type').notNull(),
+    live: integer('live').notNull(),
+  },
   (table) => [primaryKey({ columns: [table.scope, table.type] })],
 )
 
@@ -93,12 +97,19 @@ export const grants = sqliteTable(
     kind: text('kind').$type<'user' | 'role'>().notNull(),
     level: text('level').$type<'LOW' | 'HIGH'>().notNull(),
   },
-  (table) => [primaryKey({ columns: [table.scope, table.subjectId] }), index('grants_by_subject').on(table.subjectId)],
+  (table) => [
+    primaryKey({ columns: [table.scope, table.subjectId] }),
+    index('grants_by_subject').on(table.subjectId),
+  ],
 )
 
 export const settings = sqliteTable(
   'settings',
-  { scope: text('scope').$type<Scope>().notNull(), key: text('key').notNull(), value: text('value').notNull() },
+  {
+    scope: text('scope').$type<Scope>().notNull(),
+    key: text('key').notNull(),
+    value: text('value').notNull(),
+  },
   (table) => [primaryKey({ columns: [table.scope, table.key] })],
 )
 

@@ -68,7 +68,8 @@ export class OnCogUnloaded extends OnCog {
   static type = 'cog.unloaded'
 }
 
-type AnyInteraction = APIApplicationCommandInteraction | APIMessageComponentInteraction | APIModalSubmitInteraction
+type AnyInteraction =
+  APIApplicationCommandInteraction | APIMessageComponentInteraction | APIModalSubmitInteraction
 
 /** An interaction that has been handled. Its token is left out. */
 export class OnInteraction<I extends AnyInteraction = AnyInteraction> extends BaseEvent<{

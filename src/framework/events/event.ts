@@ -59,7 +59,9 @@ export interface EventClass<E extends BaseEvent = BaseEvent> {
 
 /** The class, then each event class above it. */
 export function ancestry(eventClass: EventClass): EventClass[] {
-  return eventClass === BaseEvent ? [eventClass] : [eventClass, ...ancestry(Object.getPrototypeOf(eventClass))]
+  return eventClass === BaseEvent
+    ? [eventClass]
+    : [eventClass, ...ancestry(Object.getPrototypeOf(eventClass))]
 }
 
 /** Packs an event for dispatch. */

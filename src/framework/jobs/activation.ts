@@ -2,10 +2,22 @@
 import { LIMITS } from '../core/limits.ts'
 import { applyTiming } from './control.ts'
 import type { StoredError } from './errors.ts'
-import { completeIfSpent, dropActivation, finish, moveTo, pause, queueHook, remember, restart, scheduleAt, stop } from './lifecycle.ts'
+import {
+  completeIfSpent,
+  dropActivation,
+  finish,
+  moveTo,
+  pause,
+  queueHook,
+  remember,
+  restart,
+  scheduleAt,
+  stop,
+  wakeWatchers,
+} from './lifecycle.ts'
 import type { Activation, JobRecord, JournalEntry, Task } from './record.ts'
 import { isActive, isFinal } from './status.ts'
-import { planDue, repeats, type Timing } from './timing.ts'
+import { changeTiming, planDue, repeats, type TimingOptions } from './timing.ts'
 
 /** What a hook asked to happen to its own job once it returns. */
 export interface Intent {
@@ -17,7 +29,7 @@ export interface Ending {
   data: object
   result: unknown
   intent?: Intent
-  timing?: Timing
+  timing: TimingOptions[]
 }
 
 /** A run that was scheduled at least this long after its job was made starts a new chain. */
@@ -41,13 +53,18 @@ function takeTask(job: JobRecord, now: number): { task: Task; depth: number } | 
   if (entry) {
     job.inbox = job.inbox.filter((other) => other !== entry)
     job.runs++
-    return { task: { hook: 'onRun', dueAt: entry.at, missed: 0, manual: false, eventSeq: entry.seq }, depth: entry.depth }
+    return {
+      task: { hook: 'onRun', dueAt: entry.at, missed: 0, manual: false, eventSeq: entry.seq },
+      depth: entry.depth,
+    }
   }
   if (job.nextAt === null) return undefined
   const { run, missed, next } = planDue(job.timing, job.nextAt, now)
   if (run !== null) job.runs++
   scheduleAt(job, job.timing.count !== null && job.runs >= job.timing.count ? null : next)
-  return run === null ? undefined : { task: { hook: 'onRun', dueAt: run, missed, manual: false }, depth: depthAt(run) }
+  return run === null
+    ? undefined
+    : { task: { hook: 'onRun', dueAt: run, missed, manual: false }, depth: depthAt(run) }
 }
 
 /** The effects before the first one that failed. They are not repeated when the run is made again. */
@@ -86,8 +103,11 @@ export function beginActivation(job: JobRecord, now: number): Activation | null 
     blocked: false,
     waitingFor: [],
     selectors: [],
+    caughtUp: [],
     awaiting: [],
     components: {},
+    answers: [],
+    taken: [],
   }
   return job.active
 }
@@ -128,6 +148,7 @@ function afterFailure(job: JobRecord, now: number, depth: number): void {
 function leave(job: JobRecord): void {
   dropActivation(job)
   if (isActive(job.status)) moveTo(job, 'idle')
+  wakeWatchers(job)
 }
 
 const handlesFailure = ({ hook }: Task): boolean => hook === 'onRunError' || hook === 'onStartError'
@@ -142,7 +163,7 @@ export function succeed(job: JobRecord, activation: Activation, ending: Ending, 
     remember(job, activation, { outcome: 'ok', endedAt: now })
   }
   if (isFinal(job.status)) return
-  if (ending.timing) applyTiming(job, ending.timing, now)
+  for (const options of ending.timing) applyTiming(job, changeTiming(job.timing, options, now), now)
   if (handlesFailure(task)) {
     if (ending.intent) job.failure = null
     else afterFailure(job, now, depth)
@@ -159,9 +180,9 @@ export function fail(job: JobRecord, activation: Activation, error: StoredError,
   if (handlesFailure(task)) afterFailure(job, now, depth)
   else if (task.hook !== 'onStopError') {
     job.lastError = { ...error, at: now }
-    const errorHook = ({ onInit: null, onStart: 'onStartError', onRun: 'onRunError', onStop: 'onStopError' } as const)[
-      task.hook as 'onInit' | 'onStart' | 'onRun' | 'onStop'
-    ]
+    const errorHook = (
+      { onInit: null, onStart: 'onStartError', onRun: 'onRunError', onStop: 'onStopError' } as const
+    )[task.hook as 'onInit' | 'onStart' | 'onRun' | 'onStop']
     if (task.hook !== 'onStop') job.failure = activation
     const handled = errorHook !== null && queueHook(job, { hook: errorHook, error })
     // The error hook goes ahead of anything that was queued while the activation ran.

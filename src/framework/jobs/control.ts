@@ -2,7 +2,18 @@
 import { isRecord, storable } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
 import { JobError } from './errors.ts'
-import { completeIfSpent, finish, initialize, pause, restart, resume, scheduleAt, start, stop, wrongState } from './lifecycle.ts'
+import {
+  completeIfSpent,
+  finish,
+  initialize,
+  pause,
+  restart,
+  resume,
+  scheduleAt,
+  start,
+  stop,
+  wrongState,
+} from './lifecycle.ts'
 import type { JobRecord } from './record.ts'
 import { isActive, isFinal } from './status.ts'
 import { changeTiming, firstOccurrence, repeats, type Timing, type TimingOptions } from './timing.ts'
@@ -21,9 +32,14 @@ export type Control =
   | { verb: 'modify'; change: JobChange }
 
 /** The data and timing that a change would give, for the class to approve before they are applied. */
-export function proposeChange(job: JobRecord, change: JobChange, now: number): { data: object; timing: Timing } {
+export function proposeChange(
+  job: JobRecord,
+  change: JobChange,
+  now: number,
+): { data: object; timing: Timing } {
   if (job.status === 'completed' || job.status === 'killed') throw wrongState(job, 'modify')
-  if (change.data !== undefined && !isRecord(change.data)) throw new JobError('invalid', 'data must be an object.')
+  if (change.data !== undefined && !isRecord(change.data))
+    throw new JobError('invalid', 'data must be an object.')
   return {
     data: storable({ ...job.data, ...change.data }, "The job's data", LIMITS.jobDataBytes),
     timing: changeTiming(job.timing, change, now),
@@ -52,12 +68,18 @@ function runNow(job: JobRecord, now: number): void {
   if (!isActive(job.status)) throw wrongState(job, 'run')
   if (job.traits.events) throw new JobError('wrong-state', 'An event job runs only when an event arrives.')
   if (repeats(job.timing)) {
-    if (!job.tasks.some(({ hook }) => hook === 'onRun')) job.tasks.push({ hook: 'onRun', dueAt: now, missed: 0, manual: true })
+    if (!job.tasks.some(({ hook }) => hook === 'onRun'))
+      job.tasks.push({ hook: 'onRun', dueAt: now, missed: 0, manual: true })
   } else if (job.nextAt !== null) Object.assign(job, { nextAt: Math.min(job.nextAt, now), nextJitterMs: 0 })
 }
 
 /** Carries out one operation. Asking for the state that the job is already in changes nothing. */
-export function applyVerb(job: JobRecord, control: Exclude<Control, { verb: 'modify' }>, by: string, now: number): void {
+export function applyVerb(
+  job: JobRecord,
+  control: Exclude<Control, { verb: 'modify' }>,
+  by: string,
+  now: number,
+): void {
   const { verb } = control
   const reason = control.reason?.slice(0, 500).toWellFormed() ?? null
   const { status } = job

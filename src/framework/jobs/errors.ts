@@ -1,16 +1,16 @@
-import { CogworkError, ConfigError, messageOf, PermanentError, UserError, WaitTimeoutError } from '../core/errors.ts'
+import {
+  CogworkError,
+  ConfigError,
+  messageOf,
+  PermanentError,
+  UserError,
+  WaitTimeoutError,
+} from '../core/errors.ts'
 import { DiscordError } from '../discord/errors.ts'
 import { redact } from '../telemetry/log.ts'
 
 export type JobErrorCode =
-  | 'not-found'
-  | 'denied'
-  | 'wrong-state'
-  | 'owner-quota'
-  | 'scope-quota'
-  | 'runaway'
-  | 'deadlock'
-  | 'invalid'
+  'not-found' | 'denied' | 'wrong-state' | 'owner-quota' | 'scope-quota' | 'runaway' | 'deadlock' | 'invalid'
 
 /** The manager refused an operation. The message may be shown to a person. */
 export class JobError extends UserError {

@@ -47,9 +47,18 @@ export function scheduleAt(job: JobRecord, at: number | null): void {
   job.nextJitterMs = Math.floor(Math.random() * job.timing.jitterMs)
 }
 
-export function remember(job: JobRecord, activation: Activation, end: Pick<RunSummary, 'outcome' | 'endedAt' | 'error'>): void {
+export function remember(
+  job: JobRecord,
+  activation: Activation,
+  end: Pick<RunSummary, 'outcome' | 'endedAt' | 'error'>,
+): void {
   const { task, startedAt } = activation
-  job.history.push({ hook: task.hook, dueAt: task.hook === 'onRun' ? task.dueAt : startedAt, startedAt, ...end })
+  job.history.push({
+    hook: task.hook,
+    dueAt: task.hook === 'onRun' ? task.dueAt : startedAt,
+    startedAt,
+    ...end,
+  })
   job.history = job.history.slice(-LIMITS.historyRuns)
 }
 
@@ -66,7 +75,9 @@ function halt(job: JobRecord, reason: StopReason, now: number): void {
   const final = reason.cause !== 'stopped' && reason.cause !== 'restarted'
   const survives = (task: Task): boolean => isCleanUp(task) || (task.hook === 'onInit' && !final)
   const started =
-    (isActive(job.status) || job.status === 'paused') && job.initialized && !job.tasks.some(({ hook }) => hook === 'onStart')
+    (isActive(job.status) || job.status === 'paused') &&
+    job.initialized &&
+    !job.tasks.some(({ hook }) => hook === 'onStart')
   if (job.active && !survives(job.active.task)) {
     if (job.active.task.hook === 'onRun') remember(job, job.active, { outcome: 'interrupted', endedAt: now })
     dropActivation(job)
@@ -133,7 +144,8 @@ export function finish(
   moveTo(job, status)
   job.reason = end.reason
   job.finishedAt = end.now
-  job.expiresAt = end.now + Math.max(job.traits.retentionMs, status === 'failed' ? LIMITS.failedRetentionMs : 0)
+  job.expiresAt =
+    end.now + Math.max(job.traits.retentionMs, status === 'failed' ? LIMITS.failedRetentionMs : 0)
   job.held = null
   // A failed job keeps its events, so that running it again loses none.
   if (status !== 'failed') {

@@ -42,7 +42,8 @@ function decideControl(actor: Actor, target: Target): Verdict {
 export function decide(actor: Actor, operation: Operation): Verdict {
   if (actor.level === 'SYSTEM') return ALLOWED
   const scope = 'target' in operation ? operation.target.scope : operation.scope
-  if (scope !== actor.scope) return deny('Only level SYSTEM may reach into another scope.', 'target' in operation)
+  if (scope !== actor.scope)
+    return deny('Only level SYSTEM may reach into another scope.', 'target' in operation)
   switch (operation.kind) {
     case 'read':
     case 'control':

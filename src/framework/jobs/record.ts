@@ -48,11 +48,26 @@ export interface PendingCall {
   attempts: number
   notBefore: number
   deadline?: number
+  /** The last event that this wait has looked at. */
+  seen?: number
 }
 
 export interface ComponentRule {
   userId?: string
   modal?: Omit<APIModalInteractionResponseCallbackData, 'custom_id'>
+}
+
+/** Someone's use of a component that a job made. */
+export interface ComponentAnswer {
+  /** The name given to `componentId`. */
+  name: string
+  userId: string
+  /** A select's choices. */
+  values: string[]
+  /** A modal's inputs, by their ids. */
+  fields: Record<string, string>
+  channelId: string | null
+  messageId: string | null
 }
 
 /** One call of one hook, from its start to its end, across any number of replays. */
@@ -80,9 +95,15 @@ export interface Activation {
   waitingFor: string[]
   /** The events that its waits have asked for. */
   selectors: string[]
+  /** Those of them whose earlier events have been fetched from the bus. */
+  caughtUp: string[]
   /** Jobs whose end it awaits, for finding deadlocks. */
   awaiting: string[]
   components: Record<string, ComponentRule>
+  /** Uses of its components that no wait has taken yet. */
+  answers: ComponentAnswer[]
+  /** The events that its waits have taken. */
+  taken: number[]
 }
 
 /** An event that is stored under its own key. */
@@ -90,12 +111,10 @@ export interface InboxEntry {
   seq: number
   at: number
   depth: number
-  /** It gets a run of its own, unless a wait takes it. */
+  /** It gets a run of its own, unless a wait takes it. Otherwise it is kept only for the current run's waits. */
   queued: boolean
   /** It arrived while the class was unavailable, so `checkEvent` has not seen it. */
   unchecked?: boolean
-  /** The activation whose waits may take it. */
-  during?: number
 }
 
 /** Work owed to other objects or to D1, sent by the alarm and retried until it lands. */
@@ -130,6 +149,11 @@ export interface Traits {
   quiet: boolean
 }
 
+export interface Retry {
+  failures: number
+  retryAt: number
+}
+
 export interface JobRecord {
   format: typeof RECORD_FORMAT
   id: string
@@ -153,7 +177,7 @@ export interface JobRecord {
   reason: string | null
   initialized: boolean
   finishedAt: number | null
-  /** When a finished job is deleted, or an unregistered one is killed. */
+  /** When a finished job is deleted. */
   expiresAt: number | null
   held: { reason: string; checks: number; recheckAt: number } | null
   guardianId: string | null
@@ -186,6 +210,8 @@ export interface JobRecord {
 
   inbox: InboxEntry[]
   lastEventSeq: number
+  /** Events that a wait took before the bus had delivered them. */
+  takenAhead: number[]
   droppedEvents: number
   /** What the bus has been told; null when a call to it may or may not have landed. */
   subscribed: string[] | null
@@ -196,5 +222,8 @@ export interface JobRecord {
   /** What D1 is known to hold. */
   mirror: { checksum: string; stage: number } | null
   version: number
-  sync: { failures: number; retryAt: number }
+  /** For the row, the audit log and the subscription. */
+  sync: Retry
+  /** For the rest of the outbox. */
+  post: Retry
 }

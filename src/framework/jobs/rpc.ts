@@ -27,17 +27,28 @@ async function call<Stub, T>(
   try {
     result = await method(namespace.getByName(name) as Stub)
   } catch (cause) {
-    throw new CogworkError('unreachable', `An object did not answer: ${messageOf(cause)}`, { cause, retryable: true })
+    throw new CogworkError('unreachable', `An object did not answer: ${messageOf(cause)}`, {
+      cause,
+      retryable: true,
+    })
   }
   if ('error' in result) throw reviveError(result.error)
   return result.value
 }
 
-export async function callJob<T>(env: Env, id: string, method: (job: JobObject) => Promise<Answer<T>>): Promise<T> {
+export async function callJob<T>(
+  env: Env,
+  id: string,
+  method: (job: JobObject) => Promise<Answer<T>>,
+): Promise<T> {
   if (!isJobId(id)) throw notFound()
   return await call(env.JOBS, id, method)
 }
 
-export function callBus<T>(env: Env, scope: Scope, method: (bus: EventBus) => Promise<Answer<T>>): Promise<T> {
+export function callBus<T>(
+  env: Env,
+  scope: Scope,
+  method: (bus: EventBus) => Promise<Answer<T>>,
+): Promise<T> {
   return call(env.EVENT_BUS, scope, method)
 }

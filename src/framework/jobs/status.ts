@@ -1,3 +1,5 @@
+import { STAGE } from '../db/job-rows.ts'
+
 /** The statuses of a job that has not finished. */
 export const LIVE_STATUSES = ['initialized', 'running', 'idle', 'waiting', 'paused', 'stopped'] as const
 /** Every status. */
@@ -26,4 +28,9 @@ export function isFinal(status: JobStatus): status is FinalStatus {
 /** Started, and neither paused nor stopped. */
 export function isActive(status: JobStatus): boolean {
   return status === 'idle' || status === 'running' || status === 'waiting'
+}
+
+export function stageOf(status: JobStatus): number {
+  if (status === 'failed') return STAGE.failed
+  return isFinal(status) ? STAGE.ended : STAGE.live
 }

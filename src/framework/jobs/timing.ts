@@ -40,7 +40,14 @@ export interface Timing {
   missed: MissedPolicy
 }
 
-export const UNSCHEDULED: Timing = { schedule: null, source: null, count: null, until: null, jitterMs: 0, missed: 'once' }
+export const UNSCHEDULED: Timing = {
+  schedule: null,
+  source: null,
+  count: null,
+  until: null,
+  jitterMs: 0,
+  missed: 'once',
+}
 
 const WHEN_KEYS = ['schedule', 'at', 'delay', 'interval', 'times', 'cron'] as const
 const TIMING_KEYS = [...WHEN_KEYS, 'zone', 'start', 'count', 'until', 'jitter', 'missed'] as const
@@ -48,7 +55,9 @@ const TIMING_KEYS = [...WHEN_KEYS, 'zone', 'start', 'count', 'until', 'jitter', 
 /** The timing options among an object's properties, with dates as numbers. */
 export function pickTiming(from: TimingOptions): TimingOptions {
   const given = TIMING_KEYS.filter((key) => from[key] !== undefined)
-  return Object.fromEntries(given.map((key) => [key, from[key] instanceof Date ? from[key].getTime() : from[key]]))
+  return Object.fromEntries(
+    given.map((key) => [key, from[key] instanceof Date ? from[key].getTime() : from[key]]),
+  )
 }
 
 /** An instance's options over its class's. Naming a new kind of schedule replaces the class's kind. */
@@ -58,18 +67,32 @@ export function overrideTiming(defaults: TimingOptions, options: TimingOptions):
   return { ...base, ...pickTiming(options) }
 }
 
-function resolveSchedule(current: Timing, options: TimingOptions, now: number): Pick<Timing, 'schedule' | 'source'> {
+function resolveSchedule(
+  current: Timing,
+  options: TimingOptions,
+  now: number,
+): Pick<Timing, 'schedule' | 'source'> {
   const { schedule, count, until, jitter, missed, ...when } = pickTiming(options)
   const newKind = WHEN_KEYS.some((key) => key in when)
   if (schedule !== undefined) {
-    if (newKind) throw new JobError('invalid', 'Give a schedule or one of at, delay, interval, times and cron, not both.')
+    if (newKind)
+      throw new JobError(
+        'invalid',
+        'Give a schedule or one of at, delay, interval, times and cron, not both.',
+      )
     if (!isSchedule(schedule)) throw new JobError('invalid', 'That schedule did not come from parseSchedule.')
     return { schedule, source: null }
   }
   if (!newKind && (Object.keys(when).length === 0 || !current.schedule)) return current
-  if (!newKind && !current.source) throw new JobError('invalid', 'To change this zone or start, give a new schedule.')
-  const source = pickTiming(newKind ? { zone: current.schedule?.zone, ...when } : { ...current.source, ...when })
-  return { schedule: buildSchedule(source as ScheduleOptions, new Date(now)), source: source as ScheduleOptions }
+  if (!newKind && !current.source)
+    throw new JobError('invalid', 'To change this zone or start, give a new schedule.')
+  const source = pickTiming(
+    newKind ? { zone: current.schedule?.zone, ...when } : { ...current.source, ...when },
+  )
+  return {
+    schedule: buildSchedule(source as ScheduleOptions, new Date(now)),
+    source: source as ScheduleOptions,
+  }
 }
 
 /** Applies options to a timing. What they leave out stays as it is. */
@@ -78,8 +101,10 @@ export function changeTiming(current: Timing, options: TimingOptions, now: numbe
   if (count !== null && !(Number.isSafeInteger(count) && count >= 1)) {
     throw new JobError('invalid', 'count must be a whole number of at least 1.')
   }
-  if (until !== null && !Number.isFinite(Number(until))) throw new JobError('invalid', 'until must be a valid date.')
-  if (!['skip', 'once', 'all'].includes(missed)) throw new JobError('invalid', 'missed must be skip, once or all.')
+  if (until !== null && !Number.isFinite(Number(until)))
+    throw new JobError('invalid', 'until must be a valid date.')
+  if (!['skip', 'once', 'all'].includes(missed))
+    throw new JobError('invalid', 'missed must be skip, once or all.')
   const { schedule, source } = resolveSchedule(current, options, now)
   const jitterMs = options.jitter === undefined ? current.jitterMs : parseDuration(options.jitter)
   return { schedule, source, count, until: until === null ? null : Number(until), jitterMs, missed }

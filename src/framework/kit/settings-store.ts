@@ -30,7 +30,10 @@ export class SettingsStore {
   }
 
   get<T>({ key }: Setting<T>): Promise<T | undefined> {
-    return this.#effects.perform(`settings.get ${key}`, () => readSetting(this.#db, this.#scope, key) as Promise<T>)
+    return this.#effects.perform(
+      `settings.get ${key}`,
+      () => readSetting(this.#db, this.#scope, key) as Promise<T>,
+    )
   }
 
   set<T>({ key }: Setting<T>, value: NoInfer<T>): Promise<void> {

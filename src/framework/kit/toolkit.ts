@@ -4,6 +4,7 @@ import type { Actor } from '../core/levels.ts'
 import type { Scope } from '../core/scope.ts'
 import type { Config } from '../core/settings.ts'
 import { Discord } from '../discord/client.ts'
+import type { Waiter } from '../jobs/manager.ts'
 import type { Runtime } from '../runtime.ts'
 import { type Registry, SERVICES, type Service } from './registry.ts'
 import { SettingsStore } from './settings-store.ts'
@@ -20,6 +21,8 @@ export interface Caller {
   ownerId: string | null
   /** How many jobs and events led here without a pause. */
   depth: number
+  /** Set when the caller is a job's run, which can wait at no cost. */
+  waiter?: Waiter
 }
 
 /** What commands, components, listeners and jobs all have. */
@@ -63,6 +66,8 @@ export class Toolkit {
   use<T>(service: Service<T>): T {
     const value = this.tryUse(service)
     if (value !== undefined) return value
-    throw new UserError(`This needs the ${service.name} service, whose cog is not loaded here.`, { code: 'no-service' })
+    throw new UserError(`This needs the ${service.name} service, whose cog is not loaded here.`, {
+      code: 'no-service',
+    })
   }
 }

@@ -1,0 +1,109 @@
+import type { RESTPutAPIApplicationCommandsJSONBody } from 'discord-api-types/v10'
+import { toApplicationCommands } from './commands/compile.ts'
+import { withTimeout } from './core/async.ts'
+import type { Env } from './core/env.ts'
+import { LIMITS } from './core/limits.ts'
+import { Config, readSettings } from './core/settings.ts'
+import { runCron } from './cron.ts'
+import { openDatabase } from './db/database.ts'
+import { Pacer } from './discord/pacer.ts'
+import { Rest } from './discord/rest.ts'
+import { EventBus } from './events/event-bus.ts'
+import { GatewayObject } from './gateway/gateway-object.ts'
+import { createApp } from './http/app.ts'
+import { JobObject } from './jobs/job-object.ts'
+import { type LoadOptions, loadCogs } from './loader/load.ts'
+import type { LoadReport } from './loader/manifest.ts'
+import { UnloadedCogs } from './loader/unloaded.ts'
+import type { Runtime } from './runtime.ts'
+import { keepSecret } from './telemetry/log.ts'
+import { Telemetry } from './telemetry/telemetry.ts'
+
+export type WorkerOptions = LoadOptions
+
+type ObjectClass = new (state: DurableObjectState, env: Env) => object
+
+export interface CogworkWorker {
+  /** The Worker's default export. */
+  handler: Required<Pick<ExportedHandler<Env>, 'fetch' | 'scheduled'>>
+  /** The Durable Object classes, to export under these names. */
+  objects: Record<'JobObject' | 'EventBus' | 'Pacer' | 'Gateway', ObjectClass>
+  /** Loads the cogs with these settings, and says how each fared and which commands to register. */
+  inspect(env: object): Promise<{ report: LoadReport; commands: RESTPutAPIApplicationCommandsJSONBody }>
+}
+
+async function openRuntime(options: WorkerOptions, env: Env): Promise<Runtime> {
+  const { settings, problems } = readSettings(env)
+  for (const secret of [settings.token, settings.adminToken, settings.sentryDsn]) keepSecret(secret)
+  const config = new Config(env)
+  const cogs = await loadCogs(options, config, settings)
+  const db = openDatabase(env.DB)
+  const unloaded = new UnloadedCogs(db)
+  return {
+    ...{ env, settings, problems, config, cogs, db },
+    rest: new Rest({ settings, pacer: env.PACER }),
+    telemetry: new Telemetry({ sentryDsn: settings.sentryDsn, analytics: env.ANALYTICS }),
+    unloaded: (scope, fresh) => unloaded.get(scope, fresh),
+  }
+}
+
+/** Gives every request and object in an isolate the same Runtime. */
+function shareRuntime(
+  options: WorkerOptions,
+): (env: Env, context?: Pick<ExecutionContext, 'waitUntil'>) => Promise<Runtime> {
+  const patienceMs = 8 * (options.setupTimeoutMs ?? LIMITS.setupMs)
+  let ready: Runtime | undefined
+  let opening: Promise<Runtime> | undefined
+  return async (env, context) => {
+    while (!ready) {
+      if (!opening) {
+        opening = openRuntime(options, env)
+        const reported = opening.then((runtime) => runtime.telemetry.recordLoad(runtime.cogs.report))
+        context?.waitUntil(reported)
+      }
+      const awaited: Promise<Runtime | undefined> = opening
+      // If the request that began the load is cancelled, its timers stop and the load never ends.
+      const opened = await withTimeout(awaited, patienceMs, () => undefined)
+      ready ??= opened
+      if (!ready && opening === awaited) opening = undefined
+    }
+    return ready
+  }
+}
+
+/** Wires cogs to the framework. Call it once, in the Worker's entry file. */
+export function createWorker(options: WorkerOptions): CogworkWorker {
+  const getRuntime = shareRuntime(options)
+  // Start-up has a larger CPU allowance than a request, so the files are imported now. Loading reports any failure.
+  for (const source of options.cogs) source.load?.().catch(() => {})
+  const app = createApp(getRuntime)
+  let loaded = false
+  return {
+    handler: {
+      fetch(request, env, context) {
+        if (!loaded) context.waitUntil(getRuntime(env, context))
+        loaded = true
+        return app.fetch(request, env, context)
+      },
+      scheduled: async ({ scheduledTime }, env, context) =>
+        runCron(await getRuntime(env, context), scheduledTime),
+    },
+    objects: {
+      JobObject: class extends JobObject {
+        protected runtime = (): Promise<Runtime> => getRuntime(this.env, this.ctx)
+      },
+      EventBus: class extends EventBus {
+        protected runtime = (): Promise<Runtime> => getRuntime(this.env, this.ctx)
+      },
+      Gateway: class extends GatewayObject {
+        protected runtime = (): Promise<Runtime> => getRuntime(this.env, this.ctx)
+      },
+      Pacer: Pacer as unknown as ObjectClass,
+    },
+    async inspect(env) {
+      const catalog = await loadCogs(options, new Config(env), readSettings(env).settings)
+      const commands = new Set([...catalog.commands.values()].map(({ command }) => command))
+      return { report: catalog.report, commands: [...commands].flatMap(toApplicationCommands) }
+    },
+  }
+}

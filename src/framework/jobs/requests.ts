@@ -1,0 +1,138 @@
+// What others ask of a job that exists. Permission is checked here, where the operation is carried out.
+import { CogworkError, messageOf } from '../core/errors.ts'
+import { asJson, jsonBytes } from '../core/json.ts'
+import type { Actor } from '../core/levels.ts'
+import { LIMITS } from '../core/limits.ts'
+import { auditEntry } from '../db/audit.ts'
+import { OnJobControlled } from '../events/built-in.ts'
+import type { JobEntry } from '../loader/catalog.ts'
+import type { Runtime } from '../runtime.ts'
+import { applyTiming, applyVerb, type Control, proposeChange } from './control.ts'
+import { JobError, notFound } from './errors.ts'
+import { adopt, labelOf, quietInstance, storableData, synchronously, validate } from './instance.ts'
+import { announce, completeIfSpent, referenceTo, wakeWatchers, wrongState } from './lifecycle.ts'
+import { distrustRow } from './owed.ts'
+import { decide } from './permissions.ts'
+import type { JobRecord } from './record.ts'
+import { isFinal } from './status.ts'
+
+const RECENT = { operations: 50, bytes: 64 * 1024 }
+/** Reached only while D1 or the bus is down. */
+const MAX_OUTBOX = 1500
+
+export interface ControlRequest {
+  actor: Actor
+  /** The same key is carried out once. */
+  key: string
+  depth: number
+  control: Control
+}
+
+export function requireReadable(job: JobRecord, actor: Actor): JobRecord {
+  if (!decide(actor, { kind: 'read', target: job }).allowed) throw notFound()
+  return job
+}
+
+export function wasDone(job: JobRecord, key: string): JobRecord['recent'][number] | undefined {
+  return job.recent.find((done) => done.key === key)
+}
+
+export function noteDone(job: JobRecord, key: string, value?: unknown): void {
+  job.recent = [...job.recent.slice(1 - RECENT.operations), { key, value }]
+  while (job.recent.length > 1 && jsonBytes(job.recent) > RECENT.bytes) job.recent.shift()
+}
+
+function requireClass(runtime: Runtime, job: JobRecord): JobEntry {
+  const entry = adopt(runtime, job)
+  if (typeof entry === 'string') throw new JobError('wrong-state', `The job is held. ${entry}`)
+  return entry
+}
+
+function apply(runtime: Runtime, job: JobRecord, { control, actor }: ControlRequest, now: number): void {
+  if (control.verb !== 'modify') {
+    adopt(runtime, job)
+    applyVerb(job, control, actor.id, now)
+    return
+  }
+  const { jobClass } = requireClass(runtime, job)
+  const { data, timing } = proposeChange(job, control.change, now)
+  if (job.traits.events && timing.schedule) throw new JobError('invalid', 'An event job takes no schedule.')
+  validate(runtime, jobClass, { ...job, data, timing })
+  job.data = data
+  applyTiming(job, timing, now)
+  job.label = labelOf(runtime, jobClass, job)
+  completeIfSpent(job, now)
+}
+
+/** Carries out a control operation and owes its audit entry. Returns the refusal, to be thrown once that is stored. */
+export function control(runtime: Runtime, job: JobRecord, request: ControlRequest): Error | undefined {
+  const { actor, key, depth } = request
+  const verdict = decide(actor, { kind: 'control', target: job })
+  const hidden = !verdict.allowed && verdict.hidden
+  if (!hidden && wasDone(job, key)) return undefined
+  if (job.outbox.length >= MAX_OUTBOX) {
+    return hidden
+      ? notFound()
+      : new CogworkError('busy', 'The job has too much to report. Try later.', { retryable: true })
+  }
+  const reported = job.outbox.length
+  let refusal: Error | undefined
+  try {
+    if (!verdict.allowed) throw new JobError('denied', verdict.reason)
+    apply(runtime, job, request, Date.now())
+    noteDone(job, key)
+    distrustRow(job)
+    wakeWatchers(job)
+  } catch (error) {
+    if (!(error instanceof CogworkError)) throw error
+    refusal = error
+  }
+  const foreign = hidden && actor.scope !== job.scope
+  const action = {
+    operation: request.control.verb,
+    allowed: !refusal,
+    detail: refusal ? messageOf(refusal) : ('reason' in request.control && request.control.reason) || null,
+  }
+  const where = foreign ? {} : { scope: job.scope, jobType: job.type }
+  const entry = auditEntry(key, actor, { ...action, ...where, target: job.id })
+  // The operation is reported ahead of what it caused.
+  const caused = job.outbox.splice(reported)
+  job.outbox.push({ kind: 'audit', entry })
+  if (!foreign) {
+    const data = {
+      ...action,
+      detail: entry.detail,
+      job: referenceTo(job),
+      actor: { kind: actor.kind, id: actor.id },
+    }
+    announce(job, new OnJobControlled(data), entry.id, depth)
+  }
+  for (const item of caused) if (item.kind === 'event') item.envelope.depth = depth + 1
+  job.outbox.push(...caused)
+  return hidden ? notFound() : refusal
+}
+
+/** Calls a public method, and keeps its changes to `data`. */
+export function invoke(
+  runtime: Runtime,
+  job: JobRecord,
+  key: string,
+  name: string,
+  args: unknown[],
+): unknown {
+  const done = wasDone(job, key)
+  if (done) return done.value
+  const { jobClass } = requireClass(runtime, job)
+  const instance = synchronously('The constructor', () => quietInstance(runtime, jobClass, job))
+  const method: unknown = Object.hasOwn(instance.methods, name) && Reflect.get(instance.methods, name)
+  if (typeof method !== 'function') throw new JobError('invalid', `${job.type} has no public method ${name}.`)
+  const result = synchronously(`The method ${name}`, () => method.apply(instance, args))
+  const value = asJson(result, `The result of ${name}`, LIMITS.resultBytes)
+  const data = storableData(instance.data)
+  if (JSON.stringify(data) === JSON.stringify(job.data)) return value
+  if (isFinal(job.status)) throw wrongState(job, 'change')
+  job.data = data
+  job.label = labelOf(runtime, jobClass, job)
+  noteDone(job, key, value)
+  return value
+}

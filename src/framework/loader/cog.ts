@@ -1,0 +1,57 @@
+import type { AnyCommand, ComponentHandler, ErrorHandler } from '../commands/definitions.ts'
+import type { Config } from '../core/settings.ts'
+import type { EventClass } from '../events/event.ts'
+import type { Listener, ListenerContext } from '../events/listeners.ts'
+import type { JobClass } from '../jobs/job.ts'
+import type { TimingOptions } from '../jobs/timing.ts'
+import type { Provision, Service } from '../kit/registry.ts'
+
+/** A job that the Cron Trigger keeps exactly one of, in the app's scope. */
+export interface ScheduledJob extends TimingOptions {
+  job: JobClass
+  data?: object
+  /** Tells several of one class apart. */
+  key?: string
+}
+
+/** One feature. */
+export interface CogDefinition {
+  /** Lower-case letters, digits, `-` and `_`. Stored state refers to it. */
+  name: string
+  description: string
+  /** Only moderators (HIGH) see it in /help or may use it. */
+  hidden?: boolean
+  /** It cannot be unloaded. */
+  essential?: boolean
+  commands?: readonly AnyCommand[]
+  components?: readonly ComponentHandler[]
+  /** Job classes. One that extends `Main` is also started. */
+  jobs?: readonly JobClass[]
+  scheduled?: readonly (JobClass | ScheduledJob)[]
+  listeners?: readonly Listener[]
+  /** Custom event classes that no listener or job here names, so that their events keep their class. */
+  events?: readonly EventClass[]
+  /** Registry entries and services. */
+  provides?: readonly Provision[]
+  /** Hears of every error in a command or component, of any cog. */
+  onError?: ErrorHandler
+  /** Called when the cog is switched on again in a server. */
+  load?(ctx: ListenerContext): unknown
+  /** Called when the cog is switched off in a server. */
+  unload?(ctx: ListenerContext): unknown
+}
+
+/** A cog that has been added. */
+export interface AddedCog {
+  /** Adds what `on`, `onBatch` or `schedule` made. Call it before `setup` returns. */
+  addListener(listener: Listener): void
+}
+
+/** What a cog file's `setup` is given. */
+export interface Bot {
+  /** The Worker's variables and secrets. `require` skips the cog when one is unset. */
+  readonly config: Config
+  addCog(cog: CogDefinition): AddedCog
+  /** A service of a cog in an earlier group. Without it, this cog is skipped. */
+  use<T>(service: Service<T>): T
+}

@@ -1,0 +1,104 @@
+// Checks one cog's definition, and turns it into what the catalog holds.
+import { checkHandler, commandKeys, toApplicationCommands } from '../commands/compile.ts'
+import type { AnyCommand } from '../commands/definitions.ts'
+import { CogworkError } from '../core/errors.ts'
+import { storable } from '../core/json.ts'
+import { LIMITS } from '../core/limits.ts'
+import { ancestry, type EventClass } from '../events/event.ts'
+import { compileListener } from '../events/listener-jobs.ts'
+import { isCustom, isEventName, isPattern, isReservedName, matchesPattern } from '../events/match.ts'
+import { gatewayEvents } from '../gateway/catalog.ts'
+import { type JobClass, Main } from '../jobs/job.ts'
+import { changeTiming, overrideTiming, type TimingOptions, UNSCHEDULED } from '../jobs/timing.ts'
+import { eventTargets, traitsOf } from '../jobs/traits.ts'
+import type { Contribution, Declaration } from './catalog.ts'
+import type { CogDefinition, ScheduledJob } from './cog.ts'
+
+type Target = EventClass | string
+
+const refuse = (message: string): CogworkError => new CogworkError('setup', message)
+
+function checkTarget(target: Target): void {
+  if (typeof target === 'string') {
+    if (!isPattern(target)) throw refuse(`"${target}" is not an event name, "category.*" or "*".`)
+    return
+  }
+  if (typeof target?.type !== 'string') throw refuse('An event must be given as its class or its name.')
+  const lineage = ancestry(target).map(({ type }) => type)
+  if (!Object.hasOwn(target, 'type') || !isEventName(target.type)) {
+    throw refuse(`The event class ${target.name} needs a dotted name of its own: static type = 'shop.order'.`)
+  }
+  if (isCustom({ lineage }) && isReservedName(target.type)) {
+    throw refuse(`The event name ${target.type} is one of the framework's. Give ${target.name} another.`)
+  }
+}
+
+function intentWarning(target: Target, intents: readonly string[]): string[] {
+  const named = typeof target === 'string' && target.startsWith('discord.')
+  const classes =
+    typeof target === 'string'
+      ? gatewayEvents.filter(({ type }) => named && matchesPattern(target, type))
+      : [target]
+  const needed = classes.flatMap((eventClass) => eventClass.intents)
+  if (needed.length === 0 || needed.some((intent) => intents.includes(intent))) return []
+  const choice = [...new Set(needed)]
+  const remedy = choice.length > 4 ? 'the intent that delivers it' : choice.join(' or ')
+  return [
+    `${typeof target === 'string' ? target : target.type} never arrives: add ${remedy} to GATEWAY_INTENTS.`,
+  ]
+}
+
+function declare(scheduled: ScheduledJob, source: string): Declaration {
+  const { job, data = {}, key } = scheduled
+  const timing = overrideTiming(job as TimingOptions, scheduled)
+  // It throws now if the schedule is not valid, and not in each Cron Trigger.
+  changeTiming(UNSCHEDULED, timing, Date.now())
+  return {
+    key: key === undefined ? job.type : `${job.type}/${key}`,
+    source,
+    type: job.type,
+    data: storable(data, `The data of the scheduled job ${job.type}`, LIMITS.jobDataBytes),
+    timing,
+  }
+}
+
+export function contributionOf(cog: CogDefinition, path: string, intents: readonly string[]): Contribution {
+  if (typeof cog?.name !== 'string' || !/^[a-z0-9][a-z0-9_-]{0,31}$/.test(cog.name)) {
+    throw refuse('A cog needs a name of up to 32 lower-case letters, digits, - and _.')
+  }
+  if (typeof cog.description !== 'string') throw refuse(`The cog ${cog.name} needs a description.`)
+  for (const command of cog.commands ?? []) toApplicationCommands(command)
+  for (const handler of cog.components ?? []) checkHandler(handler)
+
+  const heard = (cog.listeners ?? []).flatMap((listener) => ('target' in listener ? listener.target : []))
+  for (const target of heard) checkTarget(target)
+  const compiled = (cog.listeners ?? []).map((listener) => compileListener(cog.name, listener))
+  const listed = (cog.scheduled ?? []).map((item) => (typeof item === 'function' ? { job: item } : item))
+  const classes = new Set<JobClass>([...(cog.jobs ?? []), ...listed.map(({ job }) => job)])
+  const jobs = [...classes].map((jobClass) => ({ jobClass, traits: traitsOf(jobClass) }))
+  const mains = [...classes].filter(
+    (job) => job.prototype instanceof Main && !listed.some((item) => item.job === job),
+  )
+  const scheduled = [
+    ...listed,
+    ...mains.map((job) => ({ job })),
+    ...compiled.flatMap((item) => item.scheduled ?? []),
+  ]
+
+  const targets = [...heard, ...[...classes].flatMap(eventTargets)]
+  for (const target of [...targets, ...(cog.events ?? [])]) checkTarget(target)
+  return {
+    cog,
+    path,
+    commands: (cog.commands ?? []).flatMap((command) =>
+      commandKeys(command).map((key): [string, AnyCommand] => [key, command]),
+    ),
+    jobs: [...jobs, ...compiled.flatMap(({ job }) => job ?? [])],
+    listeners: compiled.flatMap(({ entry }) => entry ?? []),
+    declarations: scheduled.map((item) => declare(item, path)),
+    events: [...targets, ...(cog.events ?? [])].flatMap((target) =>
+      typeof target === 'string' ? [] : ancestry(target),
+    ),
+    warnings: [...new Set(targets.flatMap((target) => intentWarning(target, intents)))],
+  }
+}

@@ -1,0 +1,191 @@
+// Loads the cogs, once in each isolate.
+import { withTimeout } from '../core/async.ts'
+import { CogworkError, ConfigError, causeChain, messageOf } from '../core/errors.ts'
+import { LIMITS } from '../core/limits.ts'
+import type { Config, Settings } from '../core/settings.ts'
+import { frameworkEvents } from '../events/built-in.ts'
+import { gatewayEvents } from '../gateway/catalog.ts'
+import { readIntents } from '../gateway/intents.ts'
+import { READY_JOBS } from '../jobs/ready-jobs.ts'
+import { SERVICES, type Service } from '../kit/registry.ts'
+import { redact } from '../telemetry/log.ts'
+import { Catalog, type Contribution } from './catalog.ts'
+import type { Bot, CogDefinition } from './cog.ts'
+import { contributionOf } from './contribution.ts'
+import type { CogReport, CogSource } from './manifest.ts'
+
+export interface LoadOptions {
+  cogs: readonly CogSource[]
+  /** Lower loads first. It adds to the defaults: handlers 1, services 2, modules 3, plugins 4, anything else 5. */
+  priorities?: Readonly<Record<string, number>>
+  /** How long one `setup` may take. The default is 1,500 ms. */
+  setupTimeoutMs?: number
+}
+
+/** One cog file failed to load. It harms no other. */
+export class CogLoadError extends CogworkError {
+  name = 'CogLoadError'
+  readonly path: string
+
+  constructor(path: string, cause: unknown) {
+    const known = cause instanceof CogworkError && REPORTED_CODES.includes(cause.code)
+    super(known ? cause.code : 'setup', redact(messageOf(cause)), { cause })
+    this.path = path
+  }
+}
+
+const REPORTED_CODES = ['invalid-command', 'conflict', 'setup-timeout', 'discovery']
+const PRIORITIES = { handlers: 1, services: 2, modules: 3, plugins: 4 }
+const LAST_PRIORITY = 5
+const CORE = { name: 'cogwork', description: 'The jobs that come with the framework', essential: true }
+
+interface Attempt {
+  source: CogSource
+  startedAt: number
+  durationMs: number
+  /** The cogs that `setup` added, even if it then failed. */
+  added: CogDefinition[]
+  error?: unknown
+}
+
+/** The deepest folder with a priority decides. */
+function priorityOf(path: string, priorities: LoadOptions['priorities']): number {
+  const table = new Map(Object.entries({ ...PRIORITIES, ...priorities }))
+  const named = path.split('/').findLast((folder, index, all) => table.has(folder) && index < all.length - 1)
+  return table.get(named ?? '') ?? LAST_PRIORITY
+}
+
+/** COG_IGNORE names a path, or any file or folder in it. */
+function isIgnored(path: string, ignored: readonly string[]): boolean {
+  const clean = (text: string): string => `/${text.toLowerCase().replace(/^\/+|\/+$|\.[cm]?[jt]sx?$/g, '')}/`
+  return ignored.some((entry) => clean(path).includes(clean(entry)))
+}
+
+/** Runs one file's `setup`. What it adds is only collected, so a failure leaves nothing behind. */
+async function runSetup(
+  source: CogSource,
+  catalog: Catalog,
+  config: Config,
+  timeoutMs: number,
+): Promise<Attempt> {
+  const attempt: Attempt = { source, startedAt: Date.now(), durationMs: 0, added: [] }
+  let open = true
+  const requireOpen = (): void => {
+    if (!open)
+      throw new CogworkError(
+        'setup',
+        `The setup of ${source.path} has ended. Add everything before it returns.`,
+      )
+  }
+  const bot: Bot = {
+    config,
+    addCog(definition) {
+      requireOpen()
+      const cog = { ...definition, listeners: [...(definition?.listeners ?? [])] }
+      attempt.added.push(cog)
+      return {
+        addListener(listener) {
+          requireOpen()
+          cog.listeners.push(listener)
+        },
+      }
+    },
+    use<T>({ name }: Service<T>): T {
+      const value = catalog.entries(SERVICES, new Set()).get(name)
+      if (value !== undefined) return value as T
+      throw new ConfigError(
+        name,
+        `It needs the ${name} service. Load the cog that provides it in an earlier group.`,
+      )
+    },
+  }
+  const run = async (): Promise<void> => {
+    if (!source.load) throw new CogworkError('discovery', source.problem ?? 'The file cannot be loaded.')
+    const { setup } = (await source.load()) as { setup?: unknown }
+    if (typeof setup !== 'function') throw new CogworkError('discovery', 'Its setup is not a function.')
+    await setup(bot)
+  }
+  try {
+    await withTimeout(run(), timeoutMs, () => {
+      throw new CogworkError('setup-timeout', `Its setup did not end within ${timeoutMs} ms.`)
+    })
+  } catch (error) {
+    attempt.error = error ?? new Error('Its setup threw nothing but null or undefined.')
+  }
+  open = false
+  attempt.durationMs = Date.now() - attempt.startedAt
+  return attempt
+}
+
+function reportOf({ source, startedAt, durationMs, added }: Attempt, priority: number): CogReport {
+  const { path } = source
+  const { name, description } = added[0] ?? {}
+  return {
+    ...{ path, priority, startedAt, durationMs, status: 'loaded', warnings: [] },
+    name:
+      typeof name === 'string'
+        ? name
+        : (path
+            .replace(/\/index$/, '')
+            .split('/')
+            .at(-1) ?? path),
+    description: typeof description === 'string' ? description : '',
+  }
+}
+
+function commit(attempt: Attempt, priority: number, catalog: Catalog, intents: string[]): CogReport[] {
+  const report = reportOf(attempt, priority)
+  const { path } = attempt.source
+  let contributions: Contribution[]
+  try {
+    if (attempt.error) throw attempt.error
+    contributions = attempt.added.map((cog) => contributionOf(cog, path, intents))
+    catalog.add(contributions)
+  } catch (cause) {
+    const unconfigured = causeChain(cause).find((link) => link instanceof ConfigError)
+    if (unconfigured)
+      return [{ ...report, status: 'skipped', code: 'config', reason: redact(unconfigured.message) }]
+    const { code, message } = new CogLoadError(path, cause)
+    return [{ ...report, status: 'failed', code, reason: message }]
+  }
+  if (contributions.length === 0) return [{ ...report, warnings: ['Its setup added no cog.'] }]
+  return contributions.map(({ cog: { name, description }, warnings }) => ({
+    ...report,
+    name,
+    description,
+    warnings,
+  }))
+}
+
+/** Groups load in order and the files in a group at once. They are added in path order, whichever ends first. */
+export async function loadCogs(options: LoadOptions, config: Config, settings: Settings): Promise<Catalog> {
+  const { setupTimeoutMs = LIMITS.setupMs } = options
+  const catalog = new Catalog()
+  const intents = readIntents(settings.gatewayIntents).names
+  const { report } = catalog
+  report.startedAt = Date.now()
+  for (const eventClass of [...frameworkEvents, ...gatewayEvents])
+    catalog.eventClasses.set(eventClass.type, eventClass)
+  catalog.add([contributionOf({ ...CORE, jobs: READY_JOBS }, 'the framework', intents)])
+  catalog.cogs.delete(CORE.name)
+
+  // Of two files with one path the later wins, so a project can replace a built-in cog.
+  const sources = [...new Map(options.cogs.map((source) => [source.path, source])).values()]
+  sources.sort((a, b) => (a.path < b.path ? -1 : 1))
+  const groups = [...Map.groupBy(sources, ({ path }) => priorityOf(path, options.priorities))]
+  for (const [priority, group] of groups.sort(([a], [b]) => a - b)) {
+    const startedAt = Date.now()
+    const wanted = group.filter(({ path }) => !isIgnored(path, settings.cogIgnore))
+    const attempts = await Promise.all(
+      wanted.map((source) => runSetup(source, catalog, config, setupTimeoutMs)),
+    )
+    for (const attempt of attempts) report.cogs.push(...commit(attempt, priority, catalog, intents))
+    for (const source of group.filter((candidate) => !wanted.includes(candidate))) {
+      const unread = reportOf({ source, startedAt, durationMs: 0, added: [] }, priority)
+      report.cogs.push({ ...unread, status: 'ignored', reason: 'It is listed in COG_IGNORE.' })
+    }
+    report.groups.push({ priority, cogs: wanted.length, startedAt, durationMs: Date.now() - startedAt })
+  }
+  report.durationMs = Date.now() - report.startedAt
+  return catalog
+}
