@@ -1,6 +1,6 @@
 import { DAY, dayOf, daysInMonth, isNthWeekday, mondayOf, monthIndexOf, toCivil, weekdayOf } from './civil.ts'
 import { type CronPattern, parseCron } from './cron.ts'
-import type { DayRule, IntervalSchedule, Schedule } from './schedule.ts'
+import type { CalendarSchedule, CronSchedule, DayRule, IntervalSchedule, Schedule } from './schedule.ts'
 import { addSpan, clockOn, firstPass, roughLength, secondPass, toWall } from './zone.ts'
 
 /** The calendar repeats every 28 years, so a rule that misses that many days in a row never runs. */
@@ -66,19 +66,15 @@ function nextInInterval({ zone, anchor, period }: IntervalSchedule, after: numbe
   return addSpan(zone, anchor, period, count)
 }
 
+export function patternOf(schedule: CalendarSchedule | CronSchedule): CronPattern {
+  if (schedule.kind === 'cron') return parseCron(schedule.expression)
+  return { runsOn: (day) => matchesDay(schedule.days, day), times: schedule.times, bothPasses: false }
+}
+
 function nextUnbounded(schedule: Schedule, after: number): number | null {
-  switch (schedule.kind) {
-    case 'once':
-      return schedule.at > after ? schedule.at : null
-    case 'interval':
-      return nextInInterval(schedule, after)
-    case 'cron':
-      return nextInPattern(parseCron(schedule.expression), schedule.zone, after)
-    case 'calendar': {
-      const runsOn = (day: number) => matchesDay(schedule.days, day)
-      return nextInPattern({ runsOn, times: schedule.times, bothPasses: false }, schedule.zone, after)
-    }
-  }
+  if (schedule.kind === 'once') return schedule.at > after ? schedule.at : null
+  if (schedule.kind === 'interval') return nextInInterval(schedule, after)
+  return nextInPattern(patternOf(schedule), schedule.zone, after)
 }
 
 /** The first run strictly after an instant, or null when there is none. */

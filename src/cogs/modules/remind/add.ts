@@ -1,0 +1,98 @@
+import {
+  command,
+  messageCommand,
+  messageLink,
+  modal,
+  option,
+  select,
+  textInput,
+  truncate,
+  UserError,
+} from 'cogwork'
+import { checkSchedule } from '../_message-jobs.ts'
+import { readWhen, suggestWhen, WHEN_CHARS } from '../_when.ts'
+import { limitsOf } from './limits.ts'
+import { channelDestination, confirmation, createReminder, hereOrDm } from './store.ts'
+
+export const suggestReminderTime = suggestWhen((ctx, schedule) =>
+  checkSchedule(schedule, limitsOf(ctx.config)),
+)
+
+export const add = command({
+  name: 'add',
+  description: 'Set a reminder',
+  options: {
+    when: option.string('Such as 10m, tomorrow 9am or every weekday at 9', {
+      autocomplete: suggestReminderTime,
+    }),
+    text: option.string('What to remind you of'),
+    dm: option.boolean('Send it by DM instead of in a channel', { default: false }),
+    channel: option.channel('Where to post it. Default: here', {
+      optional: true,
+      kinds: ['text', 'announcement', 'thread', 'voice'],
+    }),
+    count: option.integer('End a repeat after this many times', { optional: true, min: 1, max: 1000 }),
+    until: option.string('End a repeat on this date', { optional: true, maxLength: 60 }),
+  },
+  async run(ctx, { when: phrase, text, dm, channel, count, until }) {
+    if (dm && channel) throw new UserError('Give `dm` or `channel`, not both.')
+    const when = await readWhen(ctx, phrase, { count, until })
+    const destination = dm
+      ? {}
+      : await channelDestination(ctx, channel).catch((error) => {
+          throw error instanceof UserError
+            ? new UserError(`${error.message} Add \`dm:True\` to get it by DM.`)
+            : error
+        })
+    await createReminder(ctx, destination, { text }, { schedule: when.schedule })
+    await ctx.reply(confirmation(destination, text, when))
+  },
+})
+
+export const aboutMessageForm = modal({
+  id: 'remind.about',
+  args: ['messageId'],
+  ephemeral: true,
+  async run(ctx, { messageId }) {
+    if (!/^\d{1,20}$/.test(messageId))
+      throw new UserError('That message is not known. Try "Remind me" again.')
+    const when = await readWhen(ctx, ctx.fields.when ?? '')
+    const text = ctx.fields.text?.trim() || truncate('This message', limitsOf(ctx.config).chars)
+    const destination = ctx.selections.where?.[0] === 'dm' ? {} : await hereOrDm(ctx)
+    const link = messageLink(ctx.guildId, ctx.channelId, messageId)
+    await createReminder(ctx, destination, { text, link }, { schedule: when.schedule })
+    await ctx.reply(`${confirmation(destination, text, when)}\nIt links to ${link}`)
+  },
+})
+
+export const remindMe = messageCommand({
+  name: 'Remind me',
+  description: 'Set a reminder that links back to a message',
+  ephemeral: true,
+  installs: ['guild', 'user'],
+  contexts: ['guild', 'bot-dm', 'private'],
+  run(ctx, message) {
+    const places = [
+      { label: 'In this channel', value: 'here', default: true },
+      { label: 'By DM', value: 'dm' },
+    ]
+    const where = {
+      type: 18 as const,
+      label: 'Where',
+      component: { ...select('where', places), required: false },
+    }
+    return ctx.modal({
+      custom_id: aboutMessageForm.customId({ messageId: message.id }),
+      title: 'Remind me',
+      components: [
+        textInput('when', 'When', { placeholder: '1h, tomorrow 9am, friday 18:00', maxLength: WHEN_CHARS }),
+        textInput('text', 'Note', {
+          required: false,
+          multiline: true,
+          maxLength: limitsOf(ctx.config).chars,
+        }),
+        ...(ctx.guildId && ctx.botPresent ? [where] : []),
+      ],
+    })
+  },
+})

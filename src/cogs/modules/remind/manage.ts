@@ -1,0 +1,121 @@
+import {
+  type BaseContext,
+  type CommandContext,
+  command,
+  component,
+  modal,
+  option,
+  textInput,
+  UserError,
+} from 'cogwork'
+import { pickJob, stateOf, suggestJobs } from '../_message-jobs.ts'
+import { pageNumber, pageOf, quote, type Reply } from '../_pages.ts'
+import { confirmWhen, readWhen, WHEN_CHARS } from '../_when.ts'
+import { suggestReminderTime } from './add.ts'
+import { limitsOf, MOST_CHARS } from './limits.ts'
+import { type FoundReminder, managerOf, myReminders, placeOf } from './store.ts'
+
+const reminderOption = option.string('Which one: type part of its text', {
+  autocomplete: async (ctx, typed) => suggestJobs(await myReminders(ctx), typed),
+})
+
+const pick = async (ctx: BaseContext, typed: string): Promise<FoundReminder> =>
+  pickJob(await myReminders(ctx), typed, 'reminder')
+
+async function listPage(ctx: BaseContext, page: number): Promise<Reply> {
+  const reminders = await myReminders(ctx)
+  if (reminders.length === 0) {
+    return { content: 'You have no reminders here. Set one with `/remind add`.', embeds: [], components: [] }
+  }
+  const lines = reminders.map(
+    (job) => `• ${quote(job.data.text, 80)} — ${placeOf(job.data)}, ${stateOf(job)}`,
+  )
+  const title = `Your reminders: ${reminders.length} (limit ${limitsOf(ctx.config).perMember})`
+  return pageOf({ title, lines }, page, (to) => turnPage.customId({ page: to }))
+}
+
+export const turnPage = component({
+  id: 'remind.page',
+  args: ['page'],
+  ephemeral: true,
+  run: async (ctx, { page }) => ctx.update(await listPage(ctx, pageNumber(page))),
+})
+
+export const list = command({
+  name: 'list',
+  description: 'List your reminders, and any that failed',
+  run: async (ctx) => ctx.reply(await listPage(ctx, 1)),
+})
+
+async function change(
+  ctx: CommandContext,
+  job: FoundReminder,
+  phrase?: string,
+  text?: string,
+): Promise<void> {
+  const when = phrase === undefined ? undefined : await readWhen(ctx, phrase)
+  const manager = managerOf(ctx, job.data)
+  const data = text === undefined ? undefined : { text: text.trim() }
+  const timing = when && { schedule: when.schedule, count: null, until: null }
+  let changed = await manager.modify(job.id, { ...timing, data })
+  if (when && (changed.status === 'failed' || changed.status === 'stopped'))
+    changed = await manager.start(job.id)
+  if (when && changed.status === 'paused') changed = await manager.resume(job.id)
+  const state = when ? confirmWhen(when) : [stateOf(changed)]
+  if (changed.status === 'failed') state.push('Give it a new `when` to try again.')
+  await ctx.reply(
+    [`Changed. It comes ${placeOf(job.data)}: ${quote(text ?? job.data.text, 200)}`, ...state].join('\n'),
+  )
+}
+
+export const editForm = modal({
+  id: 'remind.edit',
+  args: ['id'],
+  ephemeral: true,
+  async run(ctx, { id }) {
+    await change(ctx, await pick(ctx, id), ctx.fields.when?.trim() || undefined, ctx.fields.text)
+  },
+})
+
+export const edit = command({
+  name: 'edit',
+  description: "Change a reminder's time or text. With neither, a form opens",
+  options: {
+    reminder: reminderOption,
+    when: option.string('The new time or repeat', { optional: true, autocomplete: suggestReminderTime }),
+    text: option.string('The new text', { optional: true }),
+  },
+  async run(ctx, { reminder, when, text }) {
+    const job = await pick(ctx, reminder)
+    if (when !== undefined || text !== undefined) return change(ctx, job, when, text)
+    await ctx.modal({
+      custom_id: editForm.customId({ id: job.id }),
+      title: 'Edit reminder',
+      components: [
+        textInput('when', 'When', {
+          required: false,
+          placeholder: 'Leave empty to keep the time',
+          maxLength: WHEN_CHARS,
+        }),
+        textInput('text', 'Text', { multiline: true, value: job.data.text, maxLength: MOST_CHARS }),
+      ],
+    })
+  },
+})
+
+export const cancel = command({
+  name: 'cancel',
+  description: 'Cancel a reminder',
+  options: { reminder: reminderOption },
+  async run(ctx, { reminder }) {
+    const job = await pick(ctx, reminder)
+    await managerOf(ctx, job.data)
+      .kill(job.id, 'Cancelled by its owner.')
+      .catch((error) => {
+        throw error instanceof UserError && error.code === 'wrong-state'
+          ? new UserError('That reminder has just been sent.')
+          : error
+      })
+    await ctx.reply(`Cancelled: ${quote(job.data.text, 200)}`)
+  },
+})

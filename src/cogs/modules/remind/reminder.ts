@@ -1,0 +1,86 @@
+import { channelMention, DiscordError, Job, PermanentError, timestamp, truncate } from 'cogwork'
+import { checkSchedule, checkText, oneLine } from '../_message-jobs.ts'
+import { limitsOf } from './limits.ts'
+import { type Delivery, reminderMessage } from './message.ts'
+
+export interface ReminderData {
+  text: string
+  /** Left out for a DM. */
+  channelId?: string
+  /** The server in which a DM reminder was set, so that the list there can show it. */
+  setIn?: string
+  /** The message that it is about. */
+  link?: string
+  /** The owner may not embed links in the channel, so the bot does not either. */
+  plainLinks?: boolean
+}
+
+const LATE_MS = 30_000
+
+const isRefusal = (error: unknown): error is DiscordError => error instanceof DiscordError && !error.retryable
+
+export class Reminder extends Job<ReminderData> {
+  static type = 'reminder'
+
+  validate(): void {
+    const limits = limitsOf(this.config)
+    checkText(this.data.text, limits.chars)
+    checkSchedule(this.schedule, limits)
+  }
+
+  label(): string {
+    return truncate(oneLine(this.data.text), 100)
+  }
+
+  async onRun(): Promise<void> {
+    const { channelId } = this.data
+    const delivery = this.#delivery()
+    if (!channelId) return this.#sendPrivately(delivery)
+    try {
+      await this.discord.send(channelId, reminderMessage(delivery))
+    } catch (error) {
+      if (!isRefusal(error)) throw error
+      const cause = error.kind === 'gone' ? 'its channel is gone' : 'the bot cannot post in its channel'
+      const notes = [...delivery.notes, `Sent here because ${cause}: ${channelMention(channelId)}`]
+      // The job is the server's, which a button in a DM cannot reach.
+      await this.#sendPrivately({ ...delivery, notes, repeatingId: undefined }, cause)
+    }
+  }
+
+  /** A long outage at Discord costs a repeat one run, not all its later ones. */
+  onRunError(error: Error): void {
+    if (error instanceof DiscordError && error.retryable && this.nextRunAt !== null) this.restart()
+  }
+
+  #delivery(): Delivery {
+    const { text, link, plainLinks } = this.data
+    const { dueAt, missed } = this.run
+    const next = this.nextRunAt
+    const notes = [`Set ${timestamp(this.createdAt, 'R')}`]
+    // Read from the clock, since a run that began on time can be late by the try that succeeds.
+    if (Date.now() - dueAt > LATE_MS) notes.push(`This is late: it was due ${timestamp(dueAt)}`)
+    if (missed > 0) notes.push(`Earlier runs missed: ${missed}${missed >= 99 ? ' or more' : ''}`)
+    if (next !== null) notes.push(`Next ${timestamp(next)}`)
+    return {
+      ownerId: String(this.ownerId),
+      text,
+      link,
+      notes,
+      plainLinks,
+      repeatingId: next === null ? undefined : this.id,
+    }
+  }
+
+  async #sendPrivately(delivery: Delivery, because?: string): Promise<void> {
+    try {
+      await this.discord.dm(delivery.ownerId, reminderMessage(delivery))
+    } catch (error) {
+      if (!isRefusal(error)) throw error
+      const cause =
+        error.kind === 'cannot-dm' ? 'your DMs are closed to the bot' : `a DM failed (${error.message})`
+      throw new PermanentError(`Not delivered: ${because ? `${because}, and ` : ''}${cause}.`, {
+        cause: error,
+      })
+    }
+  }
+}

@@ -1,0 +1,92 @@
+import {
+  DISCORD_LIMITS,
+  DiscordError,
+  Job,
+  type MessageInput,
+  PermanentError,
+  roleMention,
+  truncate,
+  UserError,
+} from 'cogwork'
+import { checkSchedule, checkText, oneLine } from '../_message-jobs.ts'
+import { limitsOf, PLAIN_CHARS } from './limits.ts'
+
+export interface Ping {
+  /** A role's id, or `everyone`. */
+  role: string
+  /** Whether anyone could mention the role when it was chosen. */
+  mentionable: boolean
+}
+
+/** Where and how an announcement is posted. Each part needs rights in the channel. */
+export interface Target {
+  channelId: string
+  ping: Ping | null
+  embed: boolean
+  /** Links get no preview, since the author may not embed them there. */
+  plainLinks: boolean
+}
+
+export interface AnnouncementData extends Target {
+  text: string
+  /** The embed's title, or empty. */
+  title: string
+}
+
+const SUPPRESS_EMBEDS = 1 << 2
+
+export const pingText = ({ role }: Ping): string => (role === 'everyone' ? '@everyone' : roleMention(role))
+
+/** The message, with nobody pinged. */
+export function announcementBody({
+  text,
+  title,
+  embed,
+  ping,
+  plainLinks,
+}: AnnouncementData): Exclude<MessageInput, string> {
+  const mention = ping ? pingText(ping) : undefined
+  if (embed) return { content: mention, embeds: [{ title: title || undefined, description: text }] }
+  return { content: mention ? `${mention}\n${text}` : text, flags: plainLinks ? SUPPRESS_EMBEDS : undefined }
+}
+
+export class Announcement extends Job<AnnouncementData> {
+  static type = 'announcement'
+
+  validate(): void {
+    const limits = limitsOf(this.config)
+    const { text, title, embed } = this.data
+    checkText(text, limits.chars)
+    if (!embed)
+      checkText(text, PLAIN_CHARS, ` An embed holds ${limits.chars}: give it a title, or use \`embed:True\`.`)
+    if (title.length > DISCORD_LIMITS.embedTitleChars) {
+      throw new UserError(`A title can have at most ${DISCORD_LIMITS.embedTitleChars} characters.`)
+    }
+    checkSchedule(this.schedule, limits)
+  }
+
+  label(): string {
+    return truncate(oneLine(this.data.title || this.data.text), 100)
+  }
+
+  async onRun(): Promise<void> {
+    const { channelId, ping } = this.data
+    const roles = ping && ping.role !== 'everyone' ? [ping.role] : []
+    const allowed_mentions = { roles, parse: (ping?.role === 'everyone' ? ['everyone'] : []) as never[] }
+    try {
+      await this.discord.send(channelId, { ...announcementBody(this.data), allowed_mentions })
+    } catch (error) {
+      if (!(error instanceof DiscordError) || error.retryable) throw error
+      const cause =
+        error.kind === 'gone'
+          ? 'its channel is gone'
+          : `the bot cannot post in its channel (${error.message})`
+      throw new PermanentError(`Not posted: ${cause}.`, { cause: error })
+    }
+  }
+
+  /** A long outage at Discord costs a repeat one run, not all its later ones. */
+  onRunError(error: Error): void {
+    if (error instanceof DiscordError && error.retryable && this.nextRunAt !== null) this.restart()
+  }
+}
