@@ -1,10 +1,12 @@
 import { refuse, SimulatorError } from '../errors.ts'
+import { ids } from '../world/default-world.ts'
 import { has } from '../world/permissions.ts'
 import type { SimMessage } from '../world/state.ts'
 import { wireMessage, wireUser } from '../world/wire.ts'
 import type { World } from '../world/world.ts'
 import { type Command, type CommandOption, OptionType, parseLine, runnables } from './command-line.ts'
 import { contextOf, installs, type Outgoing, type Place } from './delivery.ts'
+import { channelOverride, memberOverride } from './overrides.ts'
 import { type Value, Values } from './values.ts'
 
 /** Why Discord would not offer the command to this person here, if so. */
@@ -14,10 +16,17 @@ export function obstacle(world: World, place: Place, command: Command): string |
   if (!contexts.includes(contextOf(channel))) return 'it is not offered in this kind of channel'
   if (Object.keys(installs(world, place, command.integration_types ?? [0])).length === 0)
     return 'the app is not installed here'
-  if (!channel.guildId) return undefined
+  const guild = world.guildOf(channel)
+  if (!guild) return undefined
   const held = world.permissions(user.id, channel)
   if (!has(held, 'ViewChannel', 'UseApplicationCommands')) return 'they may not use commands in this channel'
-  if (command.default_member_permissions === null || has(held, 'Administrator')) return undefined
+  if (has(held, 'Administrator')) return undefined
+  const { [command.id]: own = [], [ids.bot]: app = [] } = guild.commandOverrides ?? {}
+  const inChannel = channelOverride(own, guild, channel) ?? channelOverride(app, guild, channel)
+  const granted = memberOverride(own, guild, user.id)
+  if (inChannel === false || (granted ?? memberOverride(app, guild, user.id)) === false)
+    return "the server's Integrations settings deny it"
+  if (granted || command.default_member_permissions === null) return undefined
   const needed = BigInt(command.default_member_permissions)
   return needed === 0n || (held & needed) !== needed ? 'they lack its default permissions' : undefined
 }

@@ -65,6 +65,18 @@ function commandRoutes(app: Routes, world: World): void {
     })
   }
 
+  app.get('/applications/:app/guilds/:guild/commands/permissions', (c) => {
+    const guild = world.guild(place(c.req.param()))
+    return Response.json(
+      Object.entries(guild.commandOverrides ?? {}).map(([id, permissions]) => ({
+        id,
+        application_id: ids.bot,
+        guild_id: guild.id,
+        permissions,
+      })),
+    )
+  })
+
   for (const path of ['/applications/:app/commands', '/applications/:app/guilds/:guild/commands'] as const) {
     app.get(path, (c) => {
       const commands = commandsIn(world, place(c.req.param()))

@@ -1,6 +1,7 @@
+import { refuse } from '../errors.ts'
 import { EVERYONE, ids } from './default-world.ts'
 import { bits, type PermissionName } from './permissions.ts'
-import type { SimChannel, SimGuild, SimRole, SimUser } from './state.ts'
+import type { CommandOverride, SimChannel, SimGuild, SimRole, SimUser } from './state.ts'
 import { wireChannel, wireGuildCreate, wireMember, wireRole, wireUser } from './wire.ts'
 import type { World } from './world.ts'
 
@@ -161,6 +162,22 @@ export class Setup {
       deny: String(bits(...(rule.deny ?? []))),
     })
     this.#announce(channel, 'UPDATE')
+  }
+
+  /** Replaces a server's Integrations settings for one command or, with `app`, for all. */
+  overrideCommand(name: string, permissions: CommandOverride[], guildRef?: string): void {
+    const guild = this.#world.guild(guildRef)
+    const command = this.#world.commands.find(
+      (known) => known.name === name && (known.guild_id ?? guild.id) === guild.id,
+    )
+    const id = name === 'app' ? ids.bot : (command?.id ?? refuse(`There is no command "${name}".`))
+    guild.commandOverrides = { ...guild.commandOverrides, [id]: permissions }
+    if (permissions.length === 0) delete guild.commandOverrides[id]
+    this.#dispatch(guild, 'APPLICATION_COMMAND_PERMISSIONS_UPDATE', {
+      id,
+      application_id: ids.bot,
+      permissions,
+    })
   }
 
   /** Stops the bot from posting in a channel; a thread is archived and locked. `false` opens it again. */

@@ -24,6 +24,13 @@ export interface SimRole {
   color: number
 }
 
+/** Allows or denies a command to a role (type 1), a member (2) or a channel (3). */
+export interface CommandOverride {
+  id: string
+  type: 1 | 2 | 3
+  permission: boolean
+}
+
 /** A server. The bot is in it when it is among the members. */
 export interface SimGuild {
   id: string
@@ -31,6 +38,8 @@ export interface SimGuild {
   ownerId: string
   roles: SimRole[]
   members: Record<string, { roles: string[]; joinedAt: number }>
+  /** By command id, or by the application's for all its commands. */
+  commandOverrides?: Record<string, CommandOverride[]>
 }
 
 /** A server's channel or thread, a DM with the bot (type 1), or a group DM without it (type 3). */
