@@ -23,6 +23,9 @@ export interface Component {
   options?: { label: string; value: string; description?: string; default?: boolean }[]
   default_values?: { id: string; type: string }[]
   accent_color?: number | null
+  media?: { url: string }
+  file?: { url: string }
+  items?: { media: { url: string } }[]
   components?: Component[]
   component?: Component
   accessory?: Component

@@ -1,0 +1,69 @@
+import type { Simulator } from '../simulator.ts'
+import { ids } from '../world/default-world.ts'
+import type { SimChannel, SimMessage, SimUser } from '../world/state.ts'
+import type { ChannelView, ChatView, Person, Seat } from './protocol.ts'
+
+const LIMITS = { messages: 200, incoming: 20 }
+
+const TITLES: Record<string, string> = {
+  [ids.member]: 'member',
+  [ids.moderator]: 'moderator',
+  [ids.admin]: 'admin',
+  [ids.member2]: 'second member',
+  [ids.owner]: 'bot owner',
+}
+
+export const canSee = (message: SimMessage, userId: string): boolean =>
+  !message.deleted && (message.visibleTo ?? userId) === userId
+
+/** What this person may see. A channel that they cannot open gives way to one that they can. */
+export function chatView(sim: Simulator, seat: Seat): ChatView {
+  const { world } = sim
+  const me = world.users.find(({ id }) => id === seat.user) ?? world.user(ids.member)
+  const dm = world.dm(me.id)
+  const guilds = world.guilds.filter(({ members }) => members[me.id] && members[ids.bot])
+  const open = world.channels.filter(
+    ({ id, guildId }) => guilds.some((guild) => guild.id === guildId) && world.access(me.id, id).view,
+  )
+  const current = seat.channel === 'dm' ? dm : (open.find(({ id }) => id === seat.channel) ?? open[0] ?? dm)
+  const guild = guilds.find(({ id }) => id === current.guildId)
+  const seen = Map.groupBy(
+    sim.messages({ where: (message) => canSee(message, me.id) }),
+    (message) => message.channel_id,
+  )
+
+  const person = ({ id, displayName }: SimUser): Person => ({
+    id,
+    name: displayName,
+    title: TITLES[id] ?? 'member',
+    color: guild?.roles.findLast((role) => role.color && guild.members[id]?.roles.includes(role.id))?.color,
+  })
+  const bot = person(world.user(ids.bot))
+  const channel = ({ id, name, type, guildId }: SimChannel): ChannelView => ({
+    id,
+    name: guildId ? name : bot.name,
+    type,
+    guildId,
+    incoming: (seen.get(id) ?? [])
+      .filter(({ author }) => author.id !== me.id)
+      .slice(-LIMITS.incoming)
+      .map(({ id, pinged }) => ({ id, ping: !guildId || pinged.everyone || pinged.users.includes(me.id) })),
+  })
+  return {
+    me: person(me),
+    bot,
+    seats: Object.keys(TITLES).map((id) => person(world.user(id))),
+    people: world.users.map(person),
+    guilds: guilds.map(({ id, name }) => ({ id, name })),
+    roles: (guild?.roles ?? []).map(({ id, name, color }) => ({ id, name: name.replace(/^@/, ''), color })),
+    myRoles: guild?.members[me.id]?.roles ?? [],
+    channels: [...open, dm].map(channel),
+    channel: channel(current),
+    canSend: world.access(me.id, current.id).send,
+    commands: sim.commands({ user: me.id, channel: current.id }),
+    // A file's content is fetched when it is opened.
+    messages: (seen.get(current.id) ?? [])
+      .slice(-LIMITS.messages)
+      .map((message) => ({ ...message, files: {} })),
+  }
+}

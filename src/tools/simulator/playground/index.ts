@@ -1,0 +1,2 @@
+export type { PlaygroundBot } from './monitor.ts'
+export { type PlaygroundOptions, servePlayground } from './serve.ts'

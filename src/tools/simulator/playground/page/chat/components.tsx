@@ -1,0 +1,85 @@
+import type { VNode } from 'preact'
+import { useState } from 'preact/hooks'
+import { type Component, Kind, SELECTS } from '../../../components.ts'
+import { cssColor } from '../avatar.tsx'
+import { usePage } from '../context.ts'
+import { Media } from './embed.tsx'
+import { Link, RichText } from './rich-text.tsx'
+import { Select } from './select.tsx'
+
+const STYLES = ['', 'primary', 'secondary', 'success', 'danger']
+
+interface Props {
+  item: Component
+  message: string
+}
+
+function Button({ item, message }: Props): VNode {
+  const { act } = usePage()
+  const [busy, setBusy] = useState(false)
+  const emoji = item.emoji?.id ? `:${item.emoji.name}:` : item.emoji?.name
+  const text = [emoji, item.label].filter(Boolean).join(' ')
+  if (item.url)
+    return (
+      <Link class="button secondary" url={item.disabled ? undefined : item.url}>
+        {text} ↗
+      </Link>
+    )
+  const press = async (): Promise<void> => {
+    if (busy) return
+    setBusy(true)
+    await act({ type: 'click', message, component: item.custom_id ?? '' })
+    setBusy(false)
+  }
+  return (
+    <button
+      type="button"
+      class={`button ${STYLES[item.style ?? 2]}`}
+      disabled={item.disabled}
+      aria-busy={busy}
+      onClick={press}
+    >
+      {text}
+    </button>
+  )
+}
+
+/** One of a message's components, with all that is inside it. */
+export function MessageComponent({ item, message }: Props): VNode {
+  const { act } = usePage()
+  const inside = item.components?.map((child, index) => (
+    <MessageComponent key={index} item={child} message={message} />
+  ))
+  if (SELECTS.includes(item.type)) {
+    const choose = (values: string[]): unknown =>
+      act({ type: 'select', message, component: item.custom_id ?? '', values })
+    return <Select key={JSON.stringify(item)} select={item} onChoose={choose} />
+  }
+  switch (item.type) {
+    case Kind.Button:
+      return <Button item={item} message={message} />
+    case Kind.Text:
+      return <RichText text={item.content ?? ''} />
+    case Kind.Separator:
+      return <hr />
+    case Kind.Row:
+      return <div class="row">{inside}</div>
+    case Kind.Container:
+      return (
+        <div class="embed" style={{ borderLeftColor: cssColor(item.accent_color) }}>
+          {inside}
+        </div>
+      )
+    case Kind.Section:
+      return (
+        <div class="section">
+          <div>{inside}</div>
+          {item.accessory && <MessageComponent item={item.accessory} message={message} />}
+        </div>
+      )
+    default: {
+      const shown = [item.media, item.file, ...(item.items ?? []).map(({ media }) => media)]
+      return <>{shown.map((media) => media && <Media key={media.url} url={media.url} />)}</>
+    }
+  }
+}

@@ -1,0 +1,140 @@
+import type { ComponentChildren, VNode } from 'preact'
+import { useLayoutEffect, useRef, useState } from 'preact/hooks'
+import { usePage } from '../context.ts'
+import { addOption, type Draft, draftOf, type Reading, read, submission, toRequired } from './draft.ts'
+import { itemId, LIST_ID, OptionBar, Picker } from './picker.tsx'
+import { useSuggestions } from './use-suggestions.ts'
+
+/** The text again, with the options marked. It lies under the see-through text area, and gives it its height. */
+function marked(text: string, { target, values }: Reading): ComponentChildren[] {
+  let at = 0
+  const parts = values.flatMap(({ option, start, end }) => {
+    const from = text[start - 1] === ':' ? start - option.name.length - 1 : start
+    const before = text.slice(at, from)
+    at = end
+    return [
+      before,
+      <mark key={option.name}>
+        <span>{text.slice(from, start)}</span>
+        {text.slice(start, end)}
+      </mark>,
+    ]
+  })
+  return [
+    <span key="text" class={target ? 'command' : undefined}>
+      {[...parts, text.slice(at)]}
+    </span>,
+    '\u200b',
+  ]
+}
+
+export function Composer({ offered }: { offered?: { text: string } }): VNode {
+  const { view, act } = usePage()
+  const box = useRef<HTMLTextAreaElement>(null)
+  const lastSent = useRef<Draft | undefined>(undefined)
+  const [draft, setDraft] = useState(draftOf(''))
+  const [moved, setMoved] = useState<number>()
+  const [dismissed, setDismissed] = useState(false)
+  const reading = read(draft, view)
+  const offer = useSuggestions(draft)
+  const items = dismissed ? [] : offer.items
+  const shown = !dismissed && (items.length > 0 || offer.note !== undefined)
+  // Enter sends what was typed, not the bot's first guess at it, unless the person has moved into the list.
+  const active = Math.min(moved ?? (offer.open && reading.current?.text ? -1 : 0), items.length - 1)
+
+  const change = (next: Draft): void => {
+    setDraft(next)
+    setMoved(undefined)
+    setDismissed(false)
+  }
+  const replace = (next: Draft): void => {
+    change(next)
+    if (!box.current) return
+    box.current.value = next.text
+    box.current.focus()
+    box.current.setSelectionRange(next.caret, next.caret)
+  }
+  useLayoutEffect(() => replace(draftOf(offered?.text ?? '')), [offered])
+
+  const send = async (): Promise<void> => {
+    const incomplete = toRequired(draft, view)
+    if (incomplete) return replace(incomplete)
+    if (!draft.text.trim()) return
+    lastSent.current = draft
+    replace(draftOf(''))
+    if (!(await act(submission(draft, view))) && !box.current?.value) replace(draft)
+  }
+
+  const actionFor = (key: string): (() => unknown) | undefined => {
+    const item = items[active]
+    const next = reading.unused[0]
+    const recalled = lastSent.current
+    switch (key) {
+      case 'ArrowDown':
+        return items.length > 0 ? () => setMoved((active + 1) % items.length) : undefined
+      case 'ArrowUp':
+        if (items.length > 0) return () => setMoved((active < 1 ? items.length : active) - 1)
+        return !draft.text && recalled ? () => replace(recalled) : undefined
+      case 'Escape':
+        return () => setDismissed(true)
+      case 'Tab': {
+        const first = item ?? (offer.stale ? undefined : items[0])
+        if (first) return () => replace(first.result)
+        return next && !dismissed
+          ? () => replace(toRequired(draft, view) ?? addOption(draft, next))
+          : undefined
+      }
+      case 'Enter': {
+        const typedInFull = [draft.text, reading.current?.text].some(
+          (text) => text?.toLowerCase() === item?.label.toLowerCase(),
+        )
+        return item && !(typedInFull && moved === undefined) ? () => replace(item.result) : send
+      }
+      default:
+        return undefined
+    }
+  }
+  const onKeyDown = (event: KeyboardEvent): void => {
+    const action = event.shiftKey || event.isComposing ? undefined : actionFor(event.key)
+    if (!action) return
+    event.preventDefault()
+    action()
+  }
+  const sync = (): void => {
+    const { value: text = '', selectionStart: caret = 0 } = box.current ?? {}
+    if (text !== draft.text || caret !== draft.caret) change({ ...draft, text, caret })
+  }
+
+  const place = (view.channel.guildId ? '#' : '@') + view.channel.name
+  return (
+    <div class="composer">
+      <div class="above">
+        {shown && <Picker offer={offer} active={active} onPick={({ result }) => replace(result)} />}
+      </div>
+      <OptionBar reading={reading} onAdd={(option) => replace(addOption(draft, option))} />
+      <div class="box">
+        <div>
+          <div class="mirror" aria-hidden="true">
+            {marked(draft.text, reading)}
+          </div>
+          <textarea
+            ref={box}
+            rows={1}
+            aria-label="Message"
+            aria-autocomplete="list"
+            aria-controls={LIST_ID}
+            aria-activedescendant={active >= 0 ? itemId(active) : undefined}
+            placeholder={
+              view.canSend ? `Message ${place}, or type / for commands` : `You may not post in ${place}`
+            }
+            spellcheck={false}
+            onInput={sync}
+            onKeyUp={sync}
+            onClick={sync}
+            onKeyDown={onKeyDown}
+          />
+        </div>
+      </div>
+    </div>
+  )
+}
