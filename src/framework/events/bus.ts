@@ -22,6 +22,7 @@ const PER_ALARM = { calls: 800, ms: 20_000 }
 
 interface BusState {
   format: typeof BUS_FORMAT
+  scope: Scope
   head: number
   /** For each ordered source, its latest sessions and the last event of each. */
   streams: Record<string, { session: string; seq: number }[]>
@@ -31,7 +32,6 @@ interface BusState {
 export const busExists = (storage: DurableObjectStorage): boolean => storage.kv.get(STATE_KEY) !== undefined
 
 export class Bus {
-  readonly #scope: Scope
   readonly #storage: DurableObjectStorage
   readonly #state: BusState
   readonly #log: EventLog
@@ -41,13 +41,13 @@ export class Bus {
   #saved: string | undefined
 
   constructor(runtime: Runtime, storage: DurableObjectStorage, scope: Scope) {
-    this.#scope = scope
     this.#storage = storage
     this.#saved = storage.kv.get<string>(STATE_KEY)
     this.#state = this.#saved
       ? JSON.parse(this.#saved)
       : {
           format: BUS_FORMAT,
+          scope,
           head: seqAt(Date.now()) - 1,
           streams: {},
           fanout: { floor: 0, wanted: 0, round: null },
@@ -92,7 +92,7 @@ export class Bus {
         else {
           const name = JSON.stringify([type, key])
           if (!batches.has(name))
-            batches.set(name, { lane: { scope: this.#scope, listener: type, key }, events: [] })
+            batches.set(name, { lane: { scope: this.#state.scope, listener: type, key }, events: [] })
           batches.get(name)?.events.push(event)
         }
       }
@@ -113,7 +113,9 @@ export class Bus {
 
   batchOf(eventId: string, { type, key = '' }: Recipient): string | null {
     const seq = this.#log.seqOf(eventId)
-    return seq === undefined ? null : this.#batcher.jobOf({ scope: this.#scope, listener: type, key }, seq)
+    return seq === undefined
+      ? null
+      : this.#batcher.jobOf({ scope: this.#state.scope, listener: type, key }, seq)
   }
 
   /** One alarm's share of the work. */

@@ -113,14 +113,12 @@ export function eventCheck(runtime: Runtime, entry: JobEntry | string, job: JobR
   return (envelope) => {
     if (typeof entry === 'string') return undefined
     try {
-      return synchronously('checkEvent', () => {
+      const verdict = synchronously('checkEvent', () => {
         instance ??= quietInstance(runtime, entry.jobClass, job) as EventJob<object>
-        return instance.checkEvent
-          ? instance.checkEvent(unseal(structuredClone(envelope), runtime.cogs.eventClasses))
-          : true
+        if (!instance.checkEvent) return true
+        return instance.checkEvent(unseal(structuredClone(envelope), runtime.cogs.eventClasses))
       })
-        ? true
-        : false
+      return Boolean(verdict)
     } catch (error) {
       const { cog, type: jobType, id: jobId, scope } = job
       void runtime.telemetry.record(

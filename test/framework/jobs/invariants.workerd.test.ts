@@ -1,0 +1,263 @@
+// One group for each invariant of docs/architecture.md that the job engine carries.
+import { runDurableObjectAlarm, runInDurableObject } from 'cloudflare:test'
+import { IntervalJob, Job, SendMessageJob } from 'cogwork'
+import { describe, expect, test } from 'vitest'
+import { writeJobRow } from '../../../src/framework/db/job-rows.ts'
+import { rowOf } from '../../../src/framework/jobs/owed.ts'
+import { gate, ids, START, startEngine } from '../../support/engine.ts'
+
+const MINUTE = 60_000
+const say = (content) => ({ channelId: ids.general, message: content })
+let hold = gate()
+
+class Tick extends IntervalJob {
+  static type = 'tick'
+  static interval = '10m'
+  async onRun() {
+    await this.discord.send(ids.general, `tick ${(this.run.dueAt - START) / MINUTE}`)
+  }
+}
+
+class Slow extends Job {
+  static type = 'slow'
+  async onRun() {
+    await this.step('hold', () => hold.pass())
+    await this.discord.send(ids.general, 'after the hold')
+    this.data.finished = true
+  }
+}
+
+const cog = { name: 'test', jobs: [Tick, Slow] }
+
+describe('acknowledged means stored', () => {
+  test('a job fires after its object has lost its memory', async () => {
+    const engine = await startEngine([cog])
+    await engine.jobs.createAndRegister(SendMessageJob, say('tea'), { delay: '1h' })
+    await engine.evictAll()
+    await engine.advance('1h')
+    expect(engine.posts()).toEqual(['tea'])
+  })
+
+  test('a creation that D1 did not take is refused, and leaves nothing', async () => {
+    const engine = await startEngine([cog])
+    engine.d1.down = true
+    await expect(engine.jobs.createAndRegister(SendMessageJob, say('tea'))).rejects.toMatchObject({
+      code: 'storage',
+    })
+    await engine.advance('1m')
+    engine.d1.down = false
+    await engine.advance('10m')
+    expect(engine.posts()).toEqual([])
+    expect(await engine.query('SELECT id FROM jobs')).toEqual([])
+    expect(await engine.settle()).toBe(Number.POSITIVE_INFINITY)
+  })
+
+  test('a permanent Discord error fails the job at once, with the reason', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(SendMessageJob, { channelId: '42', message: 'tea' })
+    await engine.advance('1h')
+    expect(await engine.row(job)).toMatchObject({
+      status: 'failed',
+      reason: expect.stringMatching(/unknown channel/i),
+    })
+    expect(engine.sim.requests).toHaveLength(1)
+  })
+
+  test('an outage is retried with growing, jittered waits, and then fails visibly', async () => {
+    const engine = await startEngine([cog])
+    engine.sim.fault({ kind: 'server-error', times: 1000 })
+    const job = await engine.jobs.createAndRegister(SendMessageJob, say('tea'))
+    await engine.advance('3h')
+    const times = engine.sim.requests.map(({ at }) => at)
+    const waits = times.slice(1).map((at, index) => at - times[index])
+    expect(waits).toHaveLength(15)
+    for (const [index, wait] of waits.entries()) {
+      const ceiling = Math.min(1000 * 2 ** index, 15 * MINUTE)
+      expect(wait).toBeGreaterThanOrEqual(ceiling / 2)
+      expect(wait).toBeLessThanOrEqual(ceiling)
+    }
+    expect(new Set(waits.slice(-5)).size).toBeGreaterThan(1)
+    expect((await engine.row(job)).status).toBe('failed')
+  })
+})
+
+describe('the object is the authority', () => {
+  test('a new job shows in the very next list', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Tick)
+    expect((await engine.jobs.find()).jobs).toMatchObject([{ id: job.id, nextRunAt: START + 10 * MINUTE }])
+  })
+
+  test('with D1 down jobs still fire, and the row catches up afterwards', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Tick, {}, { count: 2 })
+    engine.d1.down = true
+    await engine.advance('25m')
+    expect(engine.posts()).toEqual(['tick 10', 'tick 20'])
+    expect((await engine.row(job)).status).toBe('idle')
+    engine.d1.down = false
+    await engine.advance('6m')
+    expect((await engine.row(job)).status).toBe('completed')
+  })
+
+  test('a stale write never wins', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Tick)
+    const stale = rowOf(await engine.record(job), engine.now())
+    await engine.jobs.kill(job)
+    expect(await writeJobRow(engine.runtime.db, stale)).toBe(false)
+    expect((await engine.row(job)).status).toBe('killed')
+  })
+})
+
+describe('the sweep', () => {
+  test('revives a job whose alarm is gone', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(SendMessageJob, say('tea'), { delay: '1m' })
+    await runInDurableObject(engine.stub(job), (_, { storage }) => storage.deleteAlarm())
+    await engine.advance('5m')
+    expect(engine.posts()).toEqual([])
+    await engine.cron()
+    await engine.settle()
+    expect(engine.posts()).toEqual(['tea'])
+  })
+
+  test('replaces an alarm that is set and days overdue', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Tick)
+    engine.skip('2d')
+    await engine.cron()
+    expect(await engine.alarmOf(engine.stub(job))).toBe(engine.now())
+  })
+
+  test('shows a row whose object holds nothing as failed', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Tick)
+    await runInDurableObject(engine.stub(job), (_, { storage }) => storage.deleteAll())
+    await engine.evictAll()
+    engine.skip('1h')
+    await engine.cron()
+    expect(await engine.row(job)).toMatchObject({
+      status: 'failed',
+      reason: expect.stringContaining('missing'),
+    })
+  })
+
+  test('leaves healthy jobs alone', async () => {
+    const engine = await startEngine([cog])
+    await engine.jobs.createAndRegister(Tick)
+    await engine.advance('1h')
+    await engine.cron()
+    expect(engine.logs.filter(({ event }) => event === 'sweep')).toEqual([])
+  })
+})
+
+describe('everything is idempotent', () => {
+  test('a repeated request creates one job', async () => {
+    const engine = await startEngine([cog])
+    const create = () => engine.as({ origin: 'interaction-1' }).jobs.createAndRegister(Tick)
+    const made = await Promise.all([create(), create(), create()])
+    expect(new Set(made.map(({ id }) => id)).size).toBe(1)
+    expect(await engine.query('SELECT live FROM job_counts')).toEqual([{ live: 1 }])
+  })
+
+  test('a repeated alarm runs an occurrence once', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Tick)
+    await engine.advance('10m')
+    for (let repeat = 0; repeat < 3; repeat++) await runDurableObjectAlarm(engine.stub(job))
+    expect(engine.posts()).toEqual(['tick 10'])
+  })
+
+  test('a message that Discord took without answering is not doubled', async () => {
+    const engine = await startEngine([cog])
+    engine.sim.fault({ kind: 'drop', times: 2 })
+    await engine.jobs.createAndRegister(SendMessageJob, say('tea'))
+    await engine.advance('1m')
+    expect(engine.sim.requests).toHaveLength(3)
+    expect(engine.posts()).toEqual(['tea'])
+  })
+})
+
+describe('a kill or pause in mid-run wins', () => {
+  async function interrupt(verb) {
+    hold = gate()
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Slow)
+    const running = runDurableObjectAlarm(engine.stub(job))
+    await hold.reached()
+    await engine.jobs[verb](job)
+    hold.open()
+    await running
+    await engine.advance('1m')
+    return { engine, job }
+  }
+
+  test('kill', async () => {
+    const { engine, job } = await interrupt('kill')
+    expect(engine.posts()).toEqual([])
+    expect(await engine.row(job)).toMatchObject({ status: 'killed', data: '{}' })
+  })
+
+  test('pause, and resume carries on from the journal', async () => {
+    const { engine, job } = await interrupt('pause')
+    expect(engine.posts()).toEqual([])
+    expect((await engine.row(job)).status).toBe('paused')
+    hold = gate()
+    await engine.evictAll()
+    await engine.jobs.resume(job)
+    await engine.settle()
+    expect(engine.posts()).toEqual(['after the hold'])
+    expect(await engine.row(job)).toMatchObject({ status: 'completed', data: '{"finished":true}' })
+  })
+})
+
+describe('never early, no drift', () => {
+  test('an alarm that wakes early sends nothing, and the occurrence is sent once', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Tick, {}, { cron: '0 13 * * *' })
+    engine.skip('59m40s')
+    await runDurableObjectAlarm(engine.stub(job))
+    expect(engine.posts()).toEqual([])
+    await engine.advance('1h')
+    expect(engine.posts()).toEqual(['tick 60'])
+    expect((await engine.row(job)).next_run_at).toBe(Date.parse('2100-01-05T13:00:00Z'))
+  })
+
+  test('a late run does not move the next', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Tick)
+    engine.skip('13m')
+    await engine.settle()
+    expect(await engine.alarmOf(engine.stub(job))).toBe(START + 20 * MINUTE)
+  })
+})
+
+describe('idle is free', () => {
+  test('a finished job leaves no storage, row or alarm after its retention', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(SendMessageJob, say('tea'))
+    await engine.advance('23h')
+    expect((await engine.row(job)).status).toBe('completed')
+    await engine.advance('1h')
+    expect(await engine.row(job)).toBeUndefined()
+    expect(await runInDurableObject(engine.stub(job), (_, { storage }) => [...storage.kv.list()])).toEqual([])
+    expect(await engine.settle()).toBe(Number.POSITIVE_INFINITY)
+  })
+})
+
+describe('stored things are versioned', () => {
+  test('a record of a newer format is left untouched', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Tick)
+    const newer = { ...(await engine.record(job)), format: 2 }
+    await runInDurableObject(engine.stub(job), (_, { storage }) =>
+      storage.kv.put('job', JSON.stringify(newer)),
+    )
+    await engine.evictAll()
+    await engine.advance('11m')
+    expect(await engine.record(job)).toEqual(newer)
+    expect(await engine.alarmOf(engine.stub(job))).toBeGreaterThan(engine.now())
+    await expect(engine.jobs.get(job)).rejects.toThrow(/newer Cogwork/)
+  })
+})
