@@ -77,6 +77,8 @@ beforeAll(async () => {
   before = await guarded()
   jobIds = before[0].map(({ id }) => id)
   expect(jobIds).toHaveLength(2)
+  // Discord never saw these interactions. Its 404s for their replies would be retried for seconds.
+  bot.fault({ kind: 'error', code: 50027, status: 401, route: /\/webhooks\//, probability: 1 })
 })
 afterAll(() => bot?.close())
 
@@ -92,7 +94,7 @@ function newFaults() {
   const lines = bot.logs.slice(logsFrom)
   logsFrom = bot.logs.length
   return lines
-    .filter(({ level, error }) => level === 'error' && !/^discord-(gone|spent)$/.test(error?.code))
+    .filter(({ level, error }) => level === 'error' && error?.code !== 'discord-spent')
     .map(({ name, error }) => `${name}: ${error?.message} ${error?.stack?.split('\n')[0]}`)
 }
 
@@ -239,17 +241,20 @@ test('the judge can fail: the owner of the reminders does get to read them', asy
 })
 
 test("commands and autocomplete with odd options and other people's ids", async () => {
-  expect(await sendAll(sample(commandCalls(), 500), signed)).toEqual({ 200: 500 })
+  expect(await sendAll(await sample(commandCalls(), 500), signed)).toEqual({ 200: 500 })
   expect(newFaults()).toEqual([])
 })
 
 test('buttons, selects and modals with made-up custom ids', async () => {
-  expect(await sendAll(sample(componentUses(), 500), signed)).toEqual({ 200: 500 })
+  expect(await sendAll(await sample(componentUses(), 500), signed)).toEqual({ 200: 500 })
   expect(newFaults()).toEqual([])
 })
 
 test('interactions with a field removed or of the wrong type', async () => {
-  const statuses = await sendAll(sample(damaged(fc.oneof(commandCalls(), componentUses())), 500), signed)
+  const statuses = await sendAll(
+    await sample(damaged(fc.oneof(commandCalls(), componentUses())), 500),
+    signed,
+  )
   expect(Object.keys(statuses)).toEqual(['200', '400'])
   // A handler may trip over a payload that Discord never sends, but the person still gets an answer.
   expect(
@@ -273,14 +278,14 @@ test('bodies that are cut short, deeply nested, huge or not events', async () =>
   const whole = JSON.stringify(interaction(SENDERS[0], 2, { name: 'ping' }))
   const deep = `${'['.repeat(100_000)}${']'.repeat(100_000)}`
   const bodies = [
-    ...sample(
+    ...(await sample(
       fc.oneof(
         fc.nat(whole.length - 1).map((end) => whole.slice(0, end)),
         fc.json(),
         damaged(fc.constant(event)).map((one) => JSON.stringify(one)),
       ),
       100,
-    ),
+    )),
     deep,
     whole.replace('"name":"ping"', `"name":"ping","options":${deep}`),
     JSON.stringify(event).replace('"now"', deep),
@@ -343,13 +348,13 @@ test('API calls, with the token and without', async () => {
       headers: mayRead ? {} : { authorization: 'Bearer wrong' },
       signal,
     })
-  expect(await sendAll(sample(calls(fc.constantFrom(...jobIds)), 50), call)).toEqual({ 401: 50 })
+  expect(await sendAll(await sample(calls(fc.constantFrom(...jobIds)), 50), call)).toEqual({ 401: 50 })
   const job = fc.oneof(
     fc.constant(spare),
     fc.constantFrom('%', '%ff', '%00', '0'.repeat(16), 'x'.repeat(2000)),
   )
   const statuses = await sendAll(
-    sample(calls(job), 400).map((one) => ({ ...one, mayRead: true })),
+    (await sample(calls(job), 400)).map((one) => ({ ...one, mayRead: true })),
     call,
   )
   expect(Object.keys(statuses)).toEqual(expect.arrayContaining(['200', '202', '400', '404']))
