@@ -36,12 +36,20 @@ export function renderMessage(
   if (change === 'delete') return `${heading}: (message deleted)`
   if ((message.flags ?? 0) & LOADING_FLAG) return `${heading} is thinking...`
   const body = [
-    withNames(sim, textOf(message)),
+    withoutEscapes(withNames(sim, textOf(message))),
     ...message.attachments.map(({ filename }) => `(file: ${filename})`),
     flatten(message.components).flatMap(renderControl).join(' '),
   ]
   const text = body.filter(Boolean).join('\n').replaceAll('\n', '\n  ')
   return `${heading}${notes.length > 0 ? ` (${notes.join(', ')})` : ''}: ${text}`
+}
+
+/** Whether a log line is shown without `--verbose`. */
+export function isNotable({ event, level, message }: LogLine): boolean {
+  // workerd marks the notes on its own routine work, such as rerunning an alarm after a kill.
+  if (event === 'console') return !String(message).startsWith('NOSENTRY')
+  // How the cogs loaded has been printed already, by the build.
+  return level !== 'info' && !event.startsWith('cog.load')
 }
 
 export function renderLog({ level, event, ...fields }: LogLine): string {
@@ -87,6 +95,11 @@ function withNames(sim: Simulator, text: string): string {
         ? relativeTime(Number(seconds) - sim.now() / 1000)
         : new Date(Number(seconds) * 1000).toLocaleString(),
     )
+}
+
+/** Drops the backslashes that keep text from being read as Markdown. In code they are shown, as Discord does. */
+function withoutEscapes(text: string): string {
+  return text.replace(/\\([!-/:-@[-`{-~])|(`+)[^`]+\2/g, (whole, escaped?: string) => escaped ?? whole)
 }
 
 function relativeTime(seconds: number): string {

@@ -12,7 +12,7 @@ import { servePlayground } from '../simulator/playground/index.ts'
 import { DevBot } from './dev-bot.ts'
 import { DevState } from './dev-state.ts'
 import { onStopRequest } from './lifetime.ts'
-import { renderLog, renderMessage } from './render.ts'
+import { isNotable, renderLog, renderMessage } from './render.ts'
 import { Session } from './session.ts'
 import { Terminal } from './terminal.ts'
 
@@ -80,9 +80,7 @@ async function serve(options: DevOptions, closers: (() => unknown)[], quit: () =
   const bot = new DevBot({ project, sim, port, stateDir: state.folder, extraCogs, print })
   closers.push(() => bot.close())
   bot.onLog((line) => {
-    // How the cogs loaded has been printed already, by the build.
-    const notable = line.event === 'console' || (line.level !== 'info' && !line.event.startsWith('cog.load'))
-    if (notable || options.verbose) print(renderLog(line), line.level === 'info' ? 'log' : line.level)
+    if (isNotable(line) || options.verbose) print(renderLog(line), line.level === 'info' ? 'log' : line.level)
   })
   await bot.start()
   closers.push(advertise(project.root, bot))

@@ -25,6 +25,7 @@ import {
   serveSimulator,
 } from '../simulator/index.ts'
 import { waitFor } from '../simulator/wait.ts'
+import { drainGateway, firstConnection } from './gateway-waits.ts'
 
 /** Which bot to start. Paths are files or folders, as URLs or relative to `root`. */
 export interface BotOptions {
@@ -51,7 +52,6 @@ type BotChanges = Pick<BotOptions, 'cogs' | 'extraCogs' | 'settings'>
 const ADMIN_TOKEN = 'admin-token-for-tests'
 /** Discord allows 3 s, which a busy test machine would miss through no fault of the bot's. */
 const DEADLINE_MS = 30_000
-const GATEWAY_WAIT_MS = 10_000
 
 const toPath = (path: string | URL): string => (typeof path === 'string' ? path : fileURLToPath(path))
 
@@ -97,7 +97,8 @@ export class TestBot extends Simulator {
       await appointModerators(bot.#runtime)
       await bot.#register(bundle)
       await bot.#runtime.cron()
-      await bot.#awaitGateway()
+      if (new Config({ ...project.vars, ...bot.#settings() }).get('GATEWAY_INTENTS'))
+        await firstConnection(bot.gatewayServer)
       return bot
     } catch (error) {
       const explained = bot.#explain(error)
@@ -120,26 +121,30 @@ export class TestBot extends Simulator {
   }
 
   /** Moves the clock forward. Every job that falls due on the way runs, in order and at its own time. */
-  advance(duration: Duration): Promise<void> {
-    return this.#runtime.advance(parseDuration(duration))
+  async advance(duration: Duration): Promise<void> {
+    const ms = parseDuration(duration)
+    await drainGateway(this.gatewayServer, this.#runtime)
+    await this.#runtime.advance(ms)
   }
 
   /** Advances to a moment, unless it has passed. */
   async advanceTo(time: Date | string | number): Promise<void> {
-    const ms = new Date(time).getTime() - this.now()
-    if (Number.isNaN(ms)) throw new CogworkError('bad-time', 'Give a date, such as "2030-01-31T09:00Z".')
-    await this.#runtime.advance(ms)
+    const target = new Date(time).getTime()
+    if (Number.isNaN(target)) throw new CogworkError('bad-time', 'Give a date, such as "2030-01-31T09:00Z".')
+    await drainGateway(this.gatewayServer, this.#runtime)
+    await this.#runtime.advance(target - this.now())
   }
 
   /** Waits until the bot has nothing left to do for the moment. */
-  settle(): Promise<void> {
-    return this.#runtime.settle()
+  async settle(): Promise<void> {
+    await drainGateway(this.gatewayServer, this.#runtime)
+    await this.#runtime.settle()
   }
 
   /** Fires the Cron Trigger, and waits for what it sets off. Advancing the clock does not fire it. */
   async cron(): Promise<void> {
     await this.#runtime.cron()
-    await this.settle()
+    await this.#runtime.settle()
   }
 
   /** Kills workerd with SIGKILL and starts it again on the same storage. */
@@ -220,14 +225,6 @@ export class TestBot extends Simulator {
 
   #settings(): Record<string, string | undefined> {
     return { ...this.settings, ADMIN_TOKEN, SENTRY_DSN: undefined, ...this.#options.settings }
-  }
-
-  /** Chat that is said before the bot has connected never reaches it. A bot that cannot connect is still started. */
-  async #awaitGateway(): Promise<void> {
-    const { gatewayServer } = this
-    if (!new Config({ ...this.#project.vars, ...this.#settings() }).get('GATEWAY_INTENTS')) return
-    const tried = (): boolean => gatewayServer.shards.length > 0 || gatewayServer.refusals.length > 0
-    await waitFor(tried, () => 'the Gateway', GATEWAY_WAIT_MS).catch(() => {})
   }
 
   #adminToken(): string | undefined {

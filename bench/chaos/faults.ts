@@ -1,0 +1,108 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { ActiveFault, Fault } from '../../src/tools/simulator/index.ts'
+import { Random } from './random.ts'
+import type { Stage } from './stage.ts'
+
+const SENDS = 'POST /channels/:id/messages'
+const DISCORD_FAULTS: [name: string, fault: Fault][] = [
+  ['Discord: 429', { kind: 'rate-limit', probability: 0.02, retryAfterMs: 700 }],
+  ['Discord: 429', { kind: 'rate-limit', probability: 0.003, retryAfterMs: 500, scope: 'global' }],
+  ['Discord: 429', { kind: 'rate-limit', probability: 0.002, retryAfterMs: 1000, format: 'html' }],
+  ['Discord: 5xx', { kind: 'server-error', probability: 0.02 }],
+  ['Discord: 5xx', { kind: 'server-error', probability: 0.01, status: 502, format: 'html' }],
+  ['Discord: accepts, then 5xx', { kind: 'server-error', probability: 0.02, status: 504, accept: true }],
+  ['Discord: hangs', { kind: 'hang', probability: 0.005 }],
+  ['Discord: accepts, then hangs', { kind: 'hang', probability: 0.005, accept: true }],
+  ['Discord: accepts, then drops the connection', { kind: 'drop', probability: 0.04 }],
+]
+
+/** Every so many lives of the runtime, one has this fault. */
+const EVERY = { aimedKill: 4, reload: 5, outage: 6, lostAlarm: 3 }
+const LIMITS = { aimMs: 20_000, outageMs: 4000, alarmMarginMs: 1000 }
+
+/** Everything that goes wrong in a run, and the count of each. */
+export class Faults {
+  readonly #stage: Stage
+  readonly #random: Random
+  readonly #counts = new Map<string, number>()
+  readonly #discord: [name: string, fault: ActiveFault][]
+  #outage: Promise<void> = Promise.resolve()
+  #release = 0
+
+  constructor(stage: Stage, seed: number) {
+    this.#stage = stage
+    this.#random = new Random(seed, 'faults')
+    this.#discord = DISCORD_FAULTS.map(([name, fault]) => [
+      name,
+      stage.sim.fault({ ...fault, route: SENDS, seed }),
+    ])
+  }
+
+  /** The faults that strike at the start of a life. */
+  async begin(life: number): Promise<void> {
+    if (life % EVERY.outage === 2) {
+      const ms = this.#random.between(500, LIMITS.outageMs)
+      this.#outage = this.#outage.then(() => this.#takeDatabaseDown(ms))
+    }
+    if (life % EVERY.lostAlarm === 1) await this.#loseAlarm()
+  }
+
+  /** Ends a life with SIGKILL, and starts the next. */
+  async end(life: number): Promise<void> {
+    const { runtime, releases } = this.#stage
+    if (life % EVERY.aimedKill === 0 && (await this.#killOnAccept()))
+      this.#count('SIGKILL: those just after Discord accepted')
+    this.#count('SIGKILL')
+    if (life % EVERY.reload === 1) {
+      this.#release = (this.#release + 1) % releases.length
+      this.#count('Code reload')
+    }
+    await runtime.restart({ bundle: releases[this.#release], migrate: false })
+  }
+
+  /** Stops every fault, and gives the counts. */
+  async clear(): Promise<Record<string, number>> {
+    await this.#outage
+    for (const [name, fault] of this.#discord) {
+      fault.clear()
+      this.#count(name, fault.hits)
+    }
+    return Object.fromEntries([...this.#counts].sort(([a], [b]) => a.localeCompare(b)))
+  }
+
+  async #killOnAccept(): Promise<boolean> {
+    const { sim, runtime } = this.#stage
+    const killed = Promise.withResolvers<boolean>()
+    const undo = sim.onAccept(() => {
+      undo()
+      killed.resolve(true)
+      return runtime.kill()
+    })
+    const hit = await Promise.race([killed.promise, sleep(LIMITS.aimMs, false)])
+    undo()
+    return hit
+  }
+
+  async #takeDatabaseDown(ms: number): Promise<void> {
+    this.#count('D1 outage')
+    await this.#stage.runtime.setDatabaseDown(true)
+    await sleep(ms)
+    await this.#stage.runtime.setDatabaseDown(false)
+  }
+
+  /** Only the sweep can rescue a job whose alarm is gone. */
+  async #loseAlarm(): Promise<void> {
+    const { runtime } = this.#stage
+    const notBefore = runtime.now() + LIMITS.alarmMarginMs
+    const waiting = await runtime.query<{ id: string }>(
+      "select id from jobs where status = 'idle' and owner_id is not null and next_run_at > ? order by id limit 3",
+      notBefore,
+    )
+    for (const { id } of waiting)
+      if (await runtime.loseAlarm('JOBS', id, notBefore)) this.#count('Alarm lost')
+  }
+
+  #count(name: string, times = 1): void {
+    this.#counts.set(name, (this.#counts.get(name) ?? 0) + times)
+  }
+}

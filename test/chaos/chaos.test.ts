@@ -1,0 +1,28 @@
+// The short form of `npm run chaos`.
+import { expect, test } from 'vitest'
+import { findings, runChaos } from '../../bench/chaos/run.ts'
+
+test('under kills, reloads, outages and a faulty Discord, everything owed is posted once', async () => {
+  const result = await runChaos({ seed: 1, kills: 6 })
+  expect(findings(result)).toEqual({
+    lost: [],
+    doubled: [],
+    early: [],
+    disordered: [],
+    stuck: [],
+    disagreeing: [],
+  })
+  for (const [kind, { owed }] of Object.entries(result.verdicts)) expect(owed, kind).toBeGreaterThan(5)
+  expect(result.faults).toMatchObject({ SIGKILL: 6, 'Code reload': 1, 'D1 outage': 1 })
+  expect(result.rows).toBeGreaterThan(30)
+}, 240_000)
+
+test('without nonces the judge finds doubles', async () => {
+  expect(findings(await runChaos({ seed: 1, kills: 1, without: 'nonces' })).doubled).not.toEqual([])
+}, 240_000)
+
+test('without the sweep the judge finds losses and stuck jobs', async () => {
+  const { lost, stuck } = findings(await runChaos({ seed: 1, kills: 2, without: 'sweep' }))
+  expect(lost).not.toEqual([])
+  expect(stuck).not.toEqual([])
+}, 240_000)
