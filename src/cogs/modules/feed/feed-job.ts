@@ -1,5 +1,5 @@
 import { IntervalJob, truncate, UserError } from 'cogwork'
-import { type Schedule, upcoming } from 'cogwork/time'
+import { buildSchedule, type Schedule, shortestGap } from 'cogwork/time'
 import { type Backlog, takeNews } from './backlog.ts'
 import { deliver } from './deliver.ts'
 import { FeedError } from './feed-error.ts'
@@ -21,8 +21,8 @@ export interface FeedData {
   /** Items that Discord would not take. */
   refused: number
   trouble: Trouble | null
-  /** The schedule to go back to, while a faster one works off the backlog. */
-  ownSchedule: Schedule | null
+  /** Set while a faster schedule works off the backlog. */
+  catchUp: { schedule: Schedule; inPlaceOf: Schedule } | null
 }
 
 interface Poll {
@@ -32,8 +32,12 @@ interface Poll {
   postsPerPoll: number
 }
 
-const SAMPLED_RUNS = 25
 const REASON_CHARS = 300
+
+/** The schedule that people chose. One that was set during a catch-up is theirs too. */
+export function chosenSchedule({ catchUp }: FeedData, current: Schedule | null): Schedule | null {
+  return catchUp && JSON.stringify(catchUp.schedule) === JSON.stringify(current) ? catchUp.inPlaceOf : current
+}
 
 /** One feed in one channel. */
 export class FeedJob extends IntervalJob<FeedData> {
@@ -45,11 +49,10 @@ export class FeedJob extends IntervalJob<FeedData> {
     if (texts.some((text) => typeof text !== 'string') || !URL.canParse(url) || !/^\d+$/.test(channelId)) {
       throw new UserError('A feed needs a web address, a title, a channel id and a list of keywords.')
     }
-    const runs = this.schedule ? upcoming(this.schedule, new Date(Date.now()), SAMPLED_RUNS).map(Number) : []
-    if (runs.length < 2)
+    if (!this.schedule || this.schedule.kind === 'once') {
       throw new UserError('A feed needs a schedule that repeats, such as `every 30 minutes`.')
-    const gaps = runs.slice(1).map((at, place) => at - (runs[place] ?? 0))
-    checkInterval(Math.min(...gaps), readLimits(this.config))
+    }
+    checkInterval(shortestGap(this.schedule), readLimits(this.config))
   }
 
   // Only the host: the rest of a private feed's address is its password.
@@ -102,14 +105,18 @@ export class FeedJob extends IntervalJob<FeedData> {
 
   // At a long interval, the cap per poll could let a busy feed fall behind for ever.
   #keepUp(intervalMs: number): void {
-    const { data } = this
-    const behind = !data.trouble && data.backlog.waiting.length + data.backlog.leftInFeed > 0
-    if (behind && !data.ownSchedule && (this.nextRunAt ?? 0) - this.run.startedAt > intervalMs) {
-      data.ownSchedule = this.schedule
-      this.changeSchedule({ interval: intervalMs })
-    } else if (!behind && data.ownSchedule) {
-      this.changeSchedule({ schedule: data.ownSchedule })
-      data.ownSchedule = null
+    const { data, run } = this
+    const chosen = chosenSchedule(data, this.schedule)
+    if (!chosen) return
+    if (chosen === this.schedule) data.catchUp = null
+    const behind = data.backlog.waiting.length + data.backlog.leftInFeed > 0
+    if (behind && !data.catchUp && (this.nextRunAt ?? 0) - run.startedAt > intervalMs) {
+      const schedule = buildSchedule({ interval: intervalMs }, new Date(run.startedAt))
+      data.catchUp = { schedule, inPlaceOf: chosen }
+      this.changeSchedule({ schedule })
+    } else if (!behind && data.catchUp) {
+      data.catchUp = null
+      this.changeSchedule({ schedule: chosen })
     }
   }
 }

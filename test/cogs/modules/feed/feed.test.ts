@@ -26,7 +26,7 @@ beforeAll(async () => {
       FEED_MAX_PER_MEMBER: '12',
       FEED_MAX_PER_SERVER: '14',
       FEED_MAX_KB: '1024',
-      FEED_TIMEOUT_SECONDS: '6',
+      FEED_TIMEOUT_SECONDS: '4',
     },
   })
 })
@@ -102,7 +102,7 @@ describe('/feed add', () => {
   })
 
   test('a slow server gets a deferred reply, which is then edited', async () => {
-    const reply = await add((_request, response) => setTimeout(() => response.end(rss([1])), 3000))
+    const reply = await add((_request, response) => setTimeout(() => response.end(rss([1])), 2500))
     expect([reply.deferred, reply.ephemeral]).toEqual([true, true])
     expect(reply.text).toMatch(/^Added/)
   })
@@ -183,7 +183,7 @@ test('the limits hold under concurrent requests, and all that was accepted can b
 
   const reply = await feed('list')
   const pages = [reply.text]
-  const count = Number(/14 of 14 feeds · page 1 of (\d+)/.exec(reply.text)[1])
+  const count = Number(/14 of 14.*Page 1 of (\d+)/s.exec(reply.text)[1])
   while (pages.length < count) pages.push((await bot.click(reply, 'Next', { user: 'moderator' })).text)
   expect(count).toBeGreaterThan(1)
   expect(new Set(pages.join().match(/No\. \d+/g)).size).toBe(14)
@@ -206,6 +206,14 @@ describe('polling', () => {
     expect(fetches()).toBe(caughtUp)
     await bot.advance('40m')
     expect(fetches()).toBe(caughtUp + 1)
+  })
+
+  test('a schedule that is set while a feed catches up is kept', async () => {
+    await add(rss([]), { every: 'daily' })
+    publish(rss(range(4, 1)))
+    await check()
+    await control((await liveJobs())[0].id, 'modify', { when: 'every 2 hours' })
+    expect(await check()).toMatch(/every 2 hours.*4 posted/)
   })
 
   test('an unchanged feed answers 304, and what waits is still posted', async () => {

@@ -1,4 +1,5 @@
 import { type CommandContext, command, JobError, option, truncate, UserError } from 'cogwork'
+import { formatDuration } from 'cogwork/time'
 import { type FeedData, FeedJob } from '../feed-job.ts'
 import { canonical } from '../fingerprint.ts'
 import { parseInterval } from '../interval.ts'
@@ -41,7 +42,7 @@ export const add = command({
       posted: 0,
       refused: 0,
       trouble: null,
-      ownSchedule: null,
+      catchUp: null,
     })
     const skipped = feed.items.length > 0 ? `, not the ${countOf(feed.items.length, 'item')} there now` : ''
     await ctx.reply(`Added. New items will be posted${skipped}.\n${describeFeed(job, { checks: 3 })}`)
@@ -57,7 +58,8 @@ async function create(
   const { perMember, perServer } = limits
   const job = await ctx.jobs
     .createAndRegister(FeedJob, data, {
-      interval,
+      // As words, so that `daily` is shown as every day and not every 24 hours.
+      interval: formatDuration(interval),
       key: `${data.channelId} ${canonical(data.url)}`,
       quota: { perOwner: perMember, perScope: perServer },
     })

@@ -1,6 +1,6 @@
 import { channelMention, escapeMarkdown, type JobInfo, timestamp, truncate } from 'cogwork'
 import { describeSchedule, upcoming } from 'cogwork/time'
-import type { FeedData } from '../feed-job.ts'
+import { chosenSchedule, type FeedData } from '../feed-job.ts'
 
 export type FoundFeed = JobInfo<FeedData>
 
@@ -19,8 +19,8 @@ export function nameOf({ data }: FoundFeed): string {
 
 /** A few lines on a feed and its health, always under 2,000 characters. */
 export function describeFeed(feed: FoundFeed, { checks = 1 } = {}): string {
-  const { url, keywords, backlog, posted, refused, ownSchedule } = feed.data
-  const schedule = ownSchedule ?? feed.schedule
+  const { url, keywords, backlog, posted, refused } = feed.data
+  const schedule = chosenSchedule(feed.data, feed.schedule)
   const waiting = backlog.waiting.length + backlog.leftInFeed
   const facts = [
     schedule && `Checked ${truncate(describeSchedule(schedule), SHOWN_CHARS.schedule)}`,
