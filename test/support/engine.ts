@@ -47,7 +47,14 @@ function breakable(db, state) {
   return guard(db)
 }
 
+const stubs = () =>
+  Object.entries(reached).flatMap(([binding, names]) =>
+    [...names].map((name) => env[binding].getByName(name)),
+  )
+
 export async function startEngine(cogs, settings = {}) {
+  // `reset` wipes only the objects that are in memory.
+  await Promise.all(stubs().map((stub) => runInDurableObject(stub, () => {})))
   await reset()
   for (const names of Object.values(reached)) names.clear()
   await applyD1Migrations(env.DB, env.MIGRATIONS)
@@ -72,10 +79,6 @@ export async function startEngine(cogs, settings = {}) {
     DB: breakable(env.DB, d1),
     ...settings,
   }
-  const stubs = () =>
-    Object.entries(reached).flatMap(([binding, names]) =>
-      [...names].map((name) => env[binding].getByName(name)),
-    )
   const alarmOf = (stub) => runInDurableObject(stub, (_, state) => state.storage.getAlarm())
   let worker
 
@@ -83,7 +86,9 @@ export async function startEngine(cogs, settings = {}) {
     ...{ sim, logs, d1, runtime: undefined },
     now: () => now,
     /** Moves the clock, and runs nothing. */
-    skip: (duration) => void (now += parseDuration(duration)),
+    skip(duration) {
+      now += parseDuration(duration)
+    },
     stub: (job) => env.JOBS.getByName(job.id ?? job),
     bus: (scope = GUILD) => env.EVENT_BUS.getByName(scope),
     alarmOf,
@@ -167,6 +172,8 @@ export function gate() {
       return until(() => state.open)
     },
     reached: () => until(() => state.entered > 0),
-    open: () => void (state.open = true),
+    open() {
+      state.open = true
+    },
   }
 }

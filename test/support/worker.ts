@@ -13,7 +13,8 @@ export function deploy(cogs, overrides = {}) {
 export const reached = { JOBS: new Set(), EVENT_BUS: new Set() }
 
 function following(name, binding) {
-  return class extends current.worker.objects[name] {
+  const Base = current.worker.objects[name]
+  return class extends Base {
     constructor(state, env) {
       super(state, { ...env, ...current.overrides })
       this.runtime = new current.worker.objects[name](state, this.env).runtime

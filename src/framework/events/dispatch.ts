@@ -9,7 +9,7 @@ import type { JobOutcome } from '../jobs/observe.ts'
 import { decide } from '../jobs/permissions.ts'
 import { callBus, callJob } from '../jobs/rpc.ts'
 import type { Caller } from '../kit/toolkit.ts'
-import { type BaseEvent, CustomEvent, type Envelope, seal } from './event.ts'
+import { BaseEvent, CustomEvent, type Envelope, seal } from './event.ts'
 import { isCustom, isEventName, isReservedName } from './match.ts'
 import { listenerJobId, publish, type Recipient } from './publish.ts'
 
@@ -40,6 +40,14 @@ type StoredOutcome = { value?: unknown } | { error: StoredError }
 /** A custom event with no class of its own. */
 export function namedEvent(name: string, data: unknown = null): CustomEvent {
   return Object.assign(new CustomEvent(data), { name })
+}
+
+/** An event that was given by name takes the class of that name, so that it reaches listeners of the classes above. */
+function classed({ runtime }: Caller, event: BaseEvent): BaseEvent {
+  const known = event.constructor === CustomEvent && runtime.cogs.eventClasses.get(event.name)
+  return known && known.prototype instanceof CustomEvent
+    ? Reflect.construct(BaseEvent, [event.data], known)
+    : event
 }
 
 function checked(event: BaseEvent, origin: Pick<Envelope, 'id' | 'scope' | 'depth'>): Envelope {
@@ -113,7 +121,7 @@ export async function dispatchEvent(
     `dispatch ${event.name}`,
     async (effect) => {
       const id = options.id === undefined ? effect.nonce : `id:${options.id}`
-      const envelope = checked(event, { id, scope, depth: caller.depth + 1 })
+      const envelope = checked(classed(caller, event), { id, scope, depth: caller.depth + 1 })
       const actor = await caller.actor()
       const verdict = decide(actor, { kind: 'dispatch', scope, builtIn: !isCustom(envelope) })
       if (!verdict.allowed) {

@@ -75,7 +75,8 @@ export function seal(
 
 /** Unpacks an event as the nearest of its classes that is known here. */
 export function unseal(envelope: Envelope, known: ReadonlyMap<string, EventClass>): BaseEvent {
-  const eventClass = envelope.lineage.map((type) => known.get(type)).find(Boolean) ?? BaseEvent
+  const eventClass =
+    [envelope.name, ...envelope.lineage].map((type) => known.get(type)).find(Boolean) ?? BaseEvent
   const { id, name, scope, at } = envelope
   // Subclass constructors are skipped, since they may take other arguments than the stored data.
   const event: BaseEvent = Reflect.construct(BaseEvent, [envelope.data], eventClass)

@@ -32,9 +32,10 @@ export function selectorOf(target: string | EventClass): string {
 }
 
 export function matches(selector: string, event: Pick<Envelope, 'name' | 'lineage'>): boolean {
-  return selector.startsWith(CLASS_PREFIX)
-    ? event.lineage.includes(selector.slice(CLASS_PREFIX.length))
-    : matchesPattern(selector, event.name)
+  if (!selector.startsWith(CLASS_PREFIX)) return matchesPattern(selector, event.name)
+  // An event that was emitted by name, as outside systems do, belongs to the class of that name.
+  const type = selector.slice(CLASS_PREFIX.length)
+  return event.name === type || event.lineage.includes(type)
 }
 
 export function hears(selectors: readonly string[], includeSelf: boolean, event: Envelope): boolean {

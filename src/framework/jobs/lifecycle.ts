@@ -6,7 +6,7 @@ import { type BaseEvent, seal } from '../events/event.ts'
 import { JobError } from './errors.ts'
 import type { Activation, JobRecord, RunSummary, StopReason, Task } from './record.ts'
 import { type FinalStatus, isActive, type JobStatus, TRANSITIONS } from './status.ts'
-import { firstOccurrence } from './timing.ts'
+import { firstOccurrence, repeats } from './timing.ts'
 
 const ENDED_EVENTS = { completed: OnJobCompleted, failed: OnJobFailed, killed: OnJobKilled }
 
@@ -107,7 +107,8 @@ export function start(job: JobRecord, now: number): void {
     job.runs = 0
   }
   if (job.traits.events) return
-  const next = firstOccurrence(job.timing, now)
+  // An occurrence that has run in this very millisecond is not run again.
+  const next = firstOccurrence(job.timing, now + Number(repeats(job.timing) && job.history.length > 0))
   scheduleAt(job, retried && !retried.manual && next !== null && next <= now ? null : next)
   completeIfSpent(job, now)
 }

@@ -1,0 +1,146 @@
+import { ConfigError, CustomEvent, command, Job, OnMemberJoin, on, onBatch, registry, service } from 'cogwork'
+import * as fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { Config, readSettings } from '../../../src/framework/core/settings.ts'
+import { loadCogs } from '../../../src/framework/loader/load.ts'
+
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
+const slash = (name, more) => command({ name, description: 'A test', run() {}, ...more })
+const adding = (name, more) => (bot) => bot.addCog({ name, description: 'A test', ...more })
+const jobOf = (type) =>
+  class extends Job {
+    static type = type
+    onRun() {}
+  }
+
+function load(files, { env = {}, ...options } = {}) {
+  const cogs = Object.entries(files).map(([path, setup]) => ({ path, load: async () => ({ setup }) }))
+  return loadCogs({ cogs, setupTimeoutMs: 20_000, ...options }, new Config(env), readSettings(env).settings)
+}
+
+const statuses = ({ report }) => report.cogs.map(({ name, status }) => `${name} ${status}`)
+
+test('groups load in order of priority, which can be configured', async () => {
+  const paths = ['top', 'plugins/d', 'modules/c', 'services/b', 'handlers/a', 'early/e']
+  const files = Object.fromEntries(paths.map((path) => [path, adding(path.split('/').at(-1))]))
+  expect([...(await load(files)).cogs.keys()]).toEqual(['a', 'b', 'c', 'd', 'e', 'top'])
+  expect([...(await load(files, { priorities: { early: 0, handlers: 9 } })).cogs.keys()]).toEqual([
+    'e',
+    'b',
+    'c',
+    'd',
+    'top',
+    'a',
+  ])
+})
+
+test('the cogs of a group load at once', async () => {
+  const met = Promise.withResolvers()
+  const catalog = await load({
+    'plugins/a': (bot) => met.promise.then(() => adding('a')(bot)),
+    'plugins/b': (bot) => adding('b')(bot) && met.resolve(),
+  })
+  expect(statuses(catalog)).toEqual(['a loaded', 'b loaded'])
+})
+
+test('the result does not depend on which finishes first', async () => {
+  const delays = fc.array(fc.nat(4), { minLength: 3, maxLength: 3 })
+  const property = fc.asyncProperty(delays, async (waits) => {
+    const slow = (name, index) => (bot) =>
+      pause(waits[index]).then(() => adding(name, { commands: [slash(name === 'b' ? 'b' : 'same')] })(bot))
+    const catalog = await load(
+      Object.fromEntries(['c', 'b', 'a'].map((name, index) => [`plugins/${name}`, slow(name, index)])),
+    )
+    expect(statuses(catalog)).toEqual(['a loaded', 'b loaded', 'c failed'])
+  })
+  await fc.assert(property, { seed: 3, numRuns: 20 })
+})
+
+test.each([
+  ['command', { commands: [slash('x')] }, { commands: [slash('x')] }],
+  ['command', { commands: [slash('x')] }, { commands: [slash('y', { aliases: ['x'] })] }],
+  ['job type', { jobs: [jobOf('x')] }, { jobs: [jobOf('x')] }],
+])('two cogs that claim one %s are both named', async (what, first, second) => {
+  const { report } = await load({ 'modules/a': adding('a', first), 'plugins/b': adding('b', second) })
+  expect(report.cogs[1]).toMatchObject({
+    code: 'conflict',
+    reason: `The cogs a (modules/a) and b (plugins/b) both claim the ${what} x.`,
+  })
+})
+
+test('a configuration error anywhere in the cause chain skips the cog, and says what to set', async () => {
+  const { report } = await load({
+    'plugins/direct': (bot) => bot.config.require('WEATHER_KEY'),
+    'plugins/wrapped'() {
+      throw new Error('outer', {
+        cause: new AggregateError([new Error('other'), new ConfigError('DEEP_KEY')]),
+      })
+    },
+  })
+  expect(report.cogs).toMatchObject([
+    { name: 'direct', status: 'skipped', reason: 'Set WEATHER_KEY.' },
+    { name: 'wrapped', status: 'skipped', reason: 'Set DEEP_KEY.' },
+  ])
+})
+
+test('a cog that throws or hangs leaves nothing behind, and the rest load', async () => {
+  const badges = registry('badges')
+  const full = (name) =>
+    adding(name, {
+      commands: [slash(name)],
+      jobs: [jobOf(name)],
+      listeners: [on('x', () => {})],
+      provides: [badges.entry(name, 1)],
+    })
+  const catalog = await load(
+    {
+      'plugins/hangs': (bot) => full('hangs')(bot) && new Promise(() => {}),
+      'plugins/throws': (bot) => full('throws')(bot) && Promise.reject(new Error('boom')),
+      'plugins/works': full('works'),
+    },
+    { setupTimeoutMs: 20 },
+  )
+  expect(catalog.report.cogs.map(({ code }) => code)).toEqual(['setup-timeout', 'setup', undefined])
+  expect([...catalog.commands.keys(), ...catalog.entries('badges', new Set()).keys()]).toEqual([
+    'works',
+    'works',
+  ])
+  expect([catalog.jobs.has('throws'), catalog.listeners.length]).toEqual([false, 1])
+  expect(catalog.entries('badges', new Set(['works'])).size).toBe(0)
+})
+
+test.each([
+  [{ name: 'Bad Name' }, /lower-case/],
+  [{ commands: [slash('Bad Name')] }, /Bad Name/],
+  [{ jobs: [class Nameless extends jobOf('parent') {}] }, /Nameless needs a stable name/],
+  [{ jobs: [Object.assign(jobOf('x'), { version: 2 })] }, /upgrade/],
+  [{ scheduled: [{ job: jobOf('x'), cron: '61 * * * *' }] }, /61/],
+  [{ listeners: [on('a.*.b', () => {})] }, /not an event name/],
+  [{ listeners: [on(class Unnamed extends CustomEvent {}, () => {})] }, /Unnamed needs a dotted name/],
+  [{ listeners: [on('x', () => {}), on('x', () => {})] }, /listener name a\.x twice/],
+  [{ listeners: [onBatch('x', () => {}, { count: 0 })] }, /count from 1/],
+])('a bad definition fails with its cause: %#', async (more, reason) => {
+  const { report } = await load({ 'plugins/a': adding('a', more) })
+  expect(report.cogs[0]).toMatchObject({ status: 'failed', reason: expect.stringMatching(reason) })
+})
+
+test("a cog uses an earlier group's service, and is skipped without it", async () => {
+  const clock = service('clock')
+  const files = {
+    'services/clock': adding('clock', { provides: [clock.provide('tick')] }),
+    'plugins/user': (bot) => adding(bot.use(clock))(bot),
+  }
+  expect(statuses(await load(files))).toEqual(['clock loaded', 'tick loaded'])
+  expect(statuses(await load(files, { env: { COG_IGNORE: ' Clock.ts ' } }))).toEqual([
+    'clock ignored',
+    'user skipped',
+  ])
+})
+
+test('a listener whose intent is off gets a warning', async () => {
+  const files = { 'plugins/a': adding('a', { listeners: [on(OnMemberJoin, () => {})] }) }
+  const warnings = async (GATEWAY_INTENTS) =>
+    (await load(files, { env: { GATEWAY_INTENTS } })).report.cogs[0].warnings
+  expect(await warnings('GUILD_MESSAGES')).toEqual([expect.stringContaining('add GUILD_MEMBERS')])
+  expect(await warnings('GUILD_MEMBERS')).toEqual([])
+})
