@@ -8,14 +8,12 @@ import {
   truncate,
   userMention,
 } from 'cogwork'
-import { describeSchedule } from 'cogwork/time'
 import { quote, type Reply } from '../_pages.ts'
+import { ruleOf, whenAndHowSoon } from '../_when.ts'
 
 type Embed = NonNullable<Reply['embeds']>[number]
 
 const RECENT_RUNS = 5
-
-const when = (time: number): string => `${timestamp(time)} (${timestamp(time, 'R')})`
 
 /** For where Discord shows no formatting. */
 export function plainName({ type, label }: JobInfo, max: number): string {
@@ -38,7 +36,7 @@ export function listEntry(job: JobInfo, withScope: boolean): string {
 function scheduleOf({ schedule, count, until, runs }: JobDetails): string | undefined {
   if (!schedule) return undefined
   return [
-    `${quote(describeSchedule(schedule), 200)} (${quote(schedule.zone, 50)})`,
+    `${ruleOf(schedule)} (${quote(schedule.zone, 50)})`,
     ...(count === null ? [] : [`${runs} of ${count} runs made`]),
     ...(until === null ? [] : [`Until ${timestamp(until)}`]),
   ].join('\n')
@@ -60,7 +58,10 @@ export function detailsEmbed(job: JobDetails): Embed {
     ['Held', job.held && quote(job.held, 200)],
     ['Guarded by', job.guardianId && quote(job.guardianId, 50)],
     ['Schedule', scheduleOf(job)],
-    [job.status === 'paused' ? 'Next runs, if resumed' : 'Next runs', job.nextRuns.map(when).join('\n')],
+    [
+      job.status === 'paused' ? 'Next runs, if resumed' : 'Next runs',
+      job.nextRuns.map(whenAndHowSoon).join('\n'),
+    ],
     ['Waiting for', quote(job.waitingFor.join(', '), 200)],
     ['Events', queuedEvents + droppedEvents > 0 && `${queuedEvents} queued, ${droppedEvents} dropped`],
     ['Recent runs', job.history.slice(-RECENT_RUNS).reverse().map(runLine).join('\n')],
@@ -68,8 +69,8 @@ export function detailsEmbed(job: JobDetails): Embed {
       'Last error',
       lastError && `${timestamp(lastError.at)} ${quote(`${lastError.name}: ${lastError.message}`, 400)}`,
     ],
-    ['Created', when(job.createdAt), true],
-    ['Finished', job.finishedAt !== null && when(job.finishedAt), true],
+    ['Created', whenAndHowSoon(job.createdAt), true],
+    ['Finished', job.finishedAt !== null && whenAndHowSoon(job.finishedAt), true],
   ]
   return {
     title: quote(job.type, 100),

@@ -1,7 +1,7 @@
-import { type BaseContext, command, type JobChange, option, UserError } from 'cogwork'
-import * as time from 'cogwork/time'
+import { type BaseContext, command, option, UserError } from 'cogwork'
+import { confirmWhen, readWhen, suggestWhen, WHEN_CHARS } from '../_when.ts'
 import { chosenJobId, jobOption } from './choose.ts'
-import { findJob, panel } from './panel.ts'
+import { panel } from './panel.ts'
 import { UNFINISHED } from './verbs.ts'
 
 /** A job's data says where it posts and whom it pings, and only its own command can check those rights. */
@@ -32,7 +32,8 @@ export const modify = command({
     job: jobOption(UNFINISHED),
     when: option.string('A new time or repeat, such as "tomorrow 9am" or "every 2h"', {
       optional: true,
-      maxLength: 200,
+      maxLength: WHEN_CHARS,
+      autocomplete: suggestWhen(),
     }),
     count: option.integer('End after this many runs in all. 0 means no end', { optional: true, min: 0 }),
     data: option.string("For the bot's owner: a JSON object of keys to change", { optional: true }),
@@ -42,12 +43,14 @@ export const modify = command({
       throw new UserError('Say what to change: `when`, `count` or `data`.')
     }
     const id = await chosenJobId(ctx, job)
-    const change: JobChange = { count: count === 0 ? null : count }
-    if (data !== undefined) change.data = await readData(ctx, data)
-    if (when !== undefined) {
-      const zone = (await findJob(ctx, id)).schedule?.zone ?? 'UTC'
-      change.schedule = time.parseSchedule(when, { now: new Date(), zone })
-    }
-    await ctx.reply(await panel(ctx, await ctx.jobs.modify(id, change), 'Changed.'))
+    const reading = when === undefined ? undefined : await readWhen(ctx, when)
+    const changed = await ctx.jobs.modify(id, {
+      schedule: reading?.schedule,
+      count: count === 0 ? null : count,
+      data: data === undefined ? undefined : await readData(ctx, data),
+    })
+    await ctx.reply(
+      await panel(ctx, changed, ['Changed.', ...(reading ? confirmWhen(reading) : [])].join('\n')),
+    )
   },
 })
