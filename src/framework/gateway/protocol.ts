@@ -37,7 +37,7 @@ const FATAL: Readonly<Record<number, string>> = {
   4004: 'Discord rejected the token. Reset it in the Developer Portal and set DISCORD_TOKEN to the new one.',
   4010: `Discord rejected the shard number. It restarts when Discord recommends another count, or on ${RESTART}.`,
   4011: `Discord wants more shards. It restarts when Discord recommends another count, or on ${RESTART}.`,
-  4012: 'Discord no longer serves this Gateway version. Upgrade Cogwork and deploy.',
+  4012: `Discord no longer serves this Gateway version. Upgrade Cogwork, deploy, and then ${RESTART}.`,
   4013: 'Discord rejected the intents. Correct GATEWAY_INTENTS and deploy.',
   4014:
     'The app may not use a privileged intent (GUILD_MEMBERS, GUILD_PRESENCES or MESSAGE_CONTENT). Either remove ' +

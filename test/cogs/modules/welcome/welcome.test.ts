@@ -44,7 +44,7 @@ test.each([
   [{ text: '{members} {members}' }, 'only once'],
   [{ text: `{members}${'x'.repeat(600)}` }, 'the limit is 600'],
   [{ channel: 'locked' }, 'The bot cannot post'],
-])('%j is refused with the cause, and nothing is stored', async (options, cause) => {
+])('bad input %# is refused with the cause, and nothing is stored', async (options, cause) => {
   expect((await admin('/welcome set', { options })).text).toContain(cause)
   expect((await admin('/welcome show')).text).toContain('not greeted')
 })
