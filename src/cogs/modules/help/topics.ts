@@ -1,5 +1,5 @@
 // What /help says about cogs and commands.
-import { atLeast, type CogInfo, type CommandDescription, type Level } from 'cogwork'
+import type { CogInfo, CommandDescription, Level } from 'cogwork'
 
 /** Something that /help can describe: a cog by its name, or a command by `/name`. */
 export interface Topic {
@@ -25,23 +25,23 @@ function marks({ hidden, status }: CogInfo): string {
   return `${hidden ? ' (hidden)' : ''}${status === 'unloaded' ? ' (switched off here)' : ''}`
 }
 
-function summaryLine(command: CommandDescription, cog: CogInfo): string {
-  const who = WHO[cog.hidden && !atLeast(command.level, 'HIGH') ? 'HIGH' : command.level]
+function summaryLine(command: CommandDescription): string {
+  const who = WHO[command.level]
   return `${code(command.usage)} ${command.description}${who ? ` (for ${who})` : ''}`
 }
 
-function commandLines(command: CommandDescription, cog: CogInfo): string[] {
+function commandLines(command: CommandDescription): string[] {
   const aliases = command.aliases.map((name) => code(titleOf({ ...command, name })))
   const options = command.options.map(({ name, description, required, choices }) => {
     const offered = choices.length > 0 ? `. One of: ${choices.join(', ')}` : ''
     return `- ${code(name)}${required ? '' : ' (optional)'}: ${description}${offered}`
   })
   return [
-    summaryLine(command, cog),
+    summaryLine(command),
     ...(aliases.length > 0 ? [`Also ${aliases.join(', ')}`] : []),
     ...(command.help ? [command.help] : []),
     ...options,
-    ...command.subcommands.map((subcommand) => `- ${summaryLine(subcommand, cog)}`),
+    ...command.subcommands.map((subcommand) => `- ${summaryLine(subcommand)}`),
   ]
 }
 
@@ -61,7 +61,7 @@ export function topicsOf(cogs: CogInfo[]): Topic[] {
     names: [cog.name],
     lines: () => [
       cog.description + marks(cog),
-      ...cog.commands.flatMap((command) => ['', ...commandLines(command, cog)]),
+      ...cog.commands.flatMap((command) => ['', ...commandLines(command)]),
     ],
   }))
   const ofCommands = cogs.flatMap((cog) =>
@@ -74,7 +74,7 @@ export function topicsOf(cogs: CogInfo[]): Topic[] {
           title: titleOf(command),
           summary: command.description,
           names: names.flatMap((name) => [name, `/${name}`]),
-          lines: () => [...commandLines(command, cog), '', `From the ${cog.name} cog${marks(cog)}.`],
+          lines: () => [...commandLines(command), '', `From the ${cog.name} cog${marks(cog)}.`],
         }
       }),
     ),
