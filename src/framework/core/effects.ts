@@ -18,6 +18,8 @@ export type Ready<T> = { value: T } | undefined
 export interface Effects {
   /** Runs `action`, whose result must be JSON. An error with `retryable: false` is not retried. */
   perform<T>(name: string, action: (effect: EffectContext) => Promise<T>): Promise<T>
+  /** As `perform`, for an action that changes nothing. A failed run that is made again may read afresh. */
+  read<T>(name: string, action: () => Promise<T>): Promise<T>
   /**
    * Calls `poll` until it answers, or throws a WaitTimeoutError. A job polls only when something wakes it,
    * unless `unprompted` says that nothing will.

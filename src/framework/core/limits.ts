@@ -27,7 +27,6 @@ export const LIMITS = {
   missedGraceMs: MINUTE,
   historyRuns: 20,
   unregisteredMs: DAY,
-  finishedRetentionMs: DAY,
   failedRetentionMs: 30 * DAY,
   auditRetentionMs: 90 * DAY,
   watchersPerJob: 1000,

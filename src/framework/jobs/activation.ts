@@ -70,7 +70,9 @@ function takeTask(job: JobRecord, now: number): { task: Task; depth: number } | 
 /** The effects before the first one that failed. They are not repeated when the run is made again. */
 function settledEffects(journal: JournalEntry[]): JournalEntry[] {
   const firstFailure = journal.findIndex((entry) => entry.error)
-  return firstFailure < 0 ? journal : journal.slice(0, firstFailure)
+  const succeeded = firstFailure < 0 ? journal : journal.slice(0, firstFailure)
+  // What was read after the last change is read again, since it may have been put right meanwhile.
+  return succeeded.slice(0, succeeded.findLastIndex((entry) => !entry.read) + 1)
 }
 
 /** Makes the next due task the job's activation. Returns null when the missed-run policy leaves nothing to run. */

@@ -64,7 +64,7 @@ export function quietInstance(runtime: Runtime, jobClass: JobClass, job: JobReco
     data: structuredClone(job.data),
     unloaded: new Set(),
     depth: 0,
-    effects: { perform: outsideRun, until: outsideRun },
+    effects: { perform: outsideRun, read: outsideRun, until: outsideRun },
     waiter: { id: job.id, awaitEnd: outsideRun, guarding: outsideRun, waitForEvent: outsideRun },
     get run(): never {
       return outsideRun()

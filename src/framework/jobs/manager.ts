@@ -77,7 +77,7 @@ export class JobManager {
 
   /** The job, fresh from its object, or null if there is none that the caller may see (of that class, if given). */
   async get<J extends AnyJob = AnyJob>(job: JobRef, jobClass?: JobClass<J>): Promise<DetailedJob<J> | null> {
-    const details = await this.#caller.effects.perform('manager.get', async () => {
+    const details = await this.#caller.effects.read('manager.get', async () => {
       const actor = await this.#caller.actor()
       return callJob(this.#caller.runtime.env, idOf(job), (object) => object.details(actor)).catch(
         (error) => {
@@ -94,7 +94,7 @@ export class JobManager {
     filter: JobFilter<J> = {},
   ): Promise<{ jobs: JobProxy<J>[]; cursor: string | null }> {
     const { runtime, scope, effects } = this.#caller
-    const { jobs, cursor } = await effects.perform('manager.find', async () =>
+    const { jobs, cursor } = await effects.read('manager.find', async () =>
       findJobs(runtime, await this.#caller.actor(), scope, filter),
     )
     return { jobs: jobs.map((info) => proxyOf<J, JobInfo>(this.#caller, info)), cursor }
@@ -103,7 +103,7 @@ export class JobManager {
   /** One page of the audit log, newest first. Below HIGH it holds only the caller's own operations. */
   audit(filter: AuditFilter = {}): Promise<{ entries: AuditEntry[]; cursor: string | null }> {
     const { runtime, scope, effects } = this.#caller
-    return effects.perform('manager.audit', async () =>
+    return effects.read('manager.audit', async () =>
       findAudit(runtime, await this.#caller.actor(), scope, filter),
     )
   }

@@ -55,7 +55,7 @@ class JobHandle<J extends AnyJob> {
 
   /** The job as it is now, from its own object. */
   details(): Promise<JobDetails<J['data']>> {
-    return this.#caller.effects.perform('job.details', async () => {
+    return this.#caller.effects.read('job.details', async () => {
       const actor = await this.#caller.actor()
       return callJob(this.#caller.runtime.env, this.#id, (job) => job.details(actor))
     })

@@ -39,6 +39,8 @@ export type Hook = Task['hook']
 export interface JournalEntry {
   call: number
   name: string
+  /** It changed nothing. */
+  read?: true
   value?: unknown
   error?: StoredError
 }

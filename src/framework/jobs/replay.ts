@@ -36,6 +36,8 @@ export interface CallSpec {
   attempt(key: string, pending: PendingCall): Promise<Ready<unknown>>
   attempts?: number
   maxBytes?: number
+  /** It changes nothing. */
+  read?: true
   /** It calls nothing outside the object. */
   local?: boolean
   /** Set for a wait. It is asked once, when the wait begins. */
@@ -99,6 +101,11 @@ export class Replay implements Effects {
       value: await action(await this.#effect(key)),
     })
     return this.#direct()?.perform(name, action) ?? this.call({ name, attempt })
+  }
+
+  read<T>(name: string, action: () => Promise<T>): Promise<T> {
+    const attempt = async (): Promise<Ready<T>> => ({ value: await action() })
+    return this.#direct()?.read(name, action) ?? this.call({ name, attempt, read: true })
   }
 
   until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number, unprompted = false): Promise<T> {
@@ -282,7 +289,7 @@ export class Replay implements Effects {
     call.state = 'recorded'
     if (this.#ended) return
     const { journal, pending } = this.#activation
-    const entry = { call: call.index, name: call.name, ...outcome }
+    const entry = { call: call.index, name: call.name, read: call.read, ...outcome }
     this.#journalBytes += jsonBytes(entry)
     if (journal.length >= LIMITS.journalSteps || this.#journalBytes > LIMITS.journalBytes) {
       const limit = `${LIMITS.journalSteps} effects, or ${LIMITS.journalBytes} bytes of results`

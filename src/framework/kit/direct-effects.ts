@@ -44,6 +44,10 @@ export class DirectEffects implements Effects {
     }
   }
 
+  read<T>(name: string, action: () => Promise<T>): Promise<T> {
+    return this.perform(name, action)
+  }
+
   async until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number): Promise<T> {
     // Only a job can wait longer than a handler may live.
     const limit = Math.min(timeoutMs, LIMITS.handlerMs - LIMITS.autoDeferMs)

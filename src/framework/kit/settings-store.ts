@@ -30,7 +30,7 @@ export class SettingsStore {
   }
 
   get<T>({ key }: Setting<T>): Promise<T | undefined> {
-    return this.#effects.perform(
+    return this.#effects.read(
       `settings.get ${key}`,
       () => readSetting(this.#db, this.#scope, key) as Promise<T>,
     )
