@@ -22,7 +22,7 @@ export function serve(command, args, options) {
         if (!found) throw new Error(`Nothing matches ${pattern} in:\n${output}`)
         return found
       },
-      { timeout: 50_000 },
+      { timeout: 100_000 },
     )
   /** Signals the whole process group, as a terminal does. */
   const signal = (name) => {

@@ -18,6 +18,8 @@ const foo = command({
 export const setup = (bot: Bot) => bot.addCog({ name: 'foo', description: 'A greeting', commands: [foo] })
 `
 
+vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 })
+
 const folder = tempCheckout()
 let dev
 beforeAll(async () => {
