@@ -21,7 +21,10 @@ export default defineConfig({
   test: {
     projects: [
       {
-        resolve: { alias },
+        // As in the package's exports: Node gets the entry that does not need workerd.
+        resolve: {
+          alias: [{ find: /^cogwork$/, replacement: path('./src/framework/authoring.ts') }, ...alias],
+        },
         test: {
           name: 'node',
           setupFiles: openApiSetup('node'),

@@ -1,3 +1,4 @@
+import type { APIUser } from 'discord-api-types/v10'
 import { messageOf } from '../../../framework/core/errors.ts'
 import type { LogLine } from '../../runtime/log-line.ts'
 import { refuse } from '../errors.ts'
@@ -37,15 +38,16 @@ export class Monitor {
       bot.onLog((line) => {
         // Every new isolate logs its load, and the list of cogs shows the result.
         if (line.event.startsWith('cog.')) return
-        this.#add(line.event === 'job.run' ? 'runs' : 'events', entryOf(line))
+        const job = this.view.jobs.find(({ id }) => id === line.jobId)
+        this.#add(line.event === 'job.run' ? 'runs' : 'events', entryOf(line, job?.label))
         this.#pollSoon()
       }),
-      sim.onDispatch((name, { channel_id }) => {
+      sim.onDispatch((name, { channel_id, user }) => {
         const channel = sim.world.channels.find(({ id }) => id === channel_id)
         this.#add('events', {
           kind: 'discord',
           name,
-          detail: channel ? `#${channel.name}` : '',
+          detail: channel ? `#${channel.name}` : ((user as APIUser | undefined)?.global_name ?? ''),
           tone: 'plain',
         })
       }),

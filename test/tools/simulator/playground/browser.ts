@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs'
 import { chromium } from 'playwright-core'
-import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
+import { afterAll, expect, onTestFinished } from 'vitest'
 
 const CANDIDATES = [
+  undefined, // Playwright's own headless shell
   chromium.executablePath(),
   '/usr/bin/chromium',
   '/usr/bin/chromium-browser',
@@ -10,17 +10,22 @@ const CANDIDATES = [
   '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
 ]
 
+async function launch() {
+  for (const executablePath of process.env.CHROMIUM_PATH ? [process.env.CHROMIUM_PATH] : CANDIDATES) {
+    try {
+      return await chromium.launch({ executablePath })
+    } catch (error) {
+      if (!/executable doesn't exist/i.test(error.message)) throw error
+    }
+  }
+  return undefined
+}
+
 /** Without one, the browser tests are reported as skipped. */
-export const browserPath = (process.env.CHROMIUM_PATH ? [process.env.CHROMIUM_PATH] : CANDIDATES).find(
-  existsSync,
-)
+export const browser = await launch()
 
 /** One browser for a suite. Each page that it opens must end its test with no error, and having asked only its own server. */
 export function useBrowser() {
-  let browser
-  beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: browserPath })
-  })
   afterAll(() => browser?.close())
   return async (url: string) => {
     const page = await browser.newPage({

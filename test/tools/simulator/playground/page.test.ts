@@ -1,13 +1,13 @@
 import { describe, expect, it } from 'vitest'
 import { ids } from '../../../../src/tools/simulator/index.ts'
 import { button, row } from '../helpers.ts'
-import { browserPath, soon, useBrowser } from './browser.ts'
+import { browser, soon, useBrowser } from './browser.ts'
 import { scripted } from './scripted.ts'
 
 const optionsOf = (interaction) =>
   Object.fromEntries(interaction.data.options[0].options.map(({ name, value }) => [name, value]))
 
-describe.skipIf(!browserPath)('the playground’s page (needs Chromium)', () => {
+describe.skipIf(!browser)('the playground’s page (needs Chromium)', () => {
   const open = useBrowser()
 
   it('builds a command by keyboard, from the picker, autocomplete and the server’s channels', async () => {
@@ -105,7 +105,7 @@ describe.skipIf(!browserPath)('the playground’s page (needs Chromium)', () => 
     await send('hello all')
     await log.getByText('hello all').waitFor()
     expect(await channels.innerText()).not.toContain('staff')
-    await box.fill('/setup')
+    await box.fill('/setu')
     expect(await page.getByRole('option').count()).toBe(0)
 
     await page.getByRole('radio', { name: 'moderator' }).check()
@@ -113,6 +113,7 @@ describe.skipIf(!browserPath)('the playground’s page (needs Chromium)', () => 
     expect(await log.innerText()).toContain('hello all')
     expect(await log.innerText()).not.toContain('A secret')
     await page.keyboard.press('ArrowDown')
+    await page.keyboard.type('p')
     await page.getByRole('option', { name: '/setup' }).waitFor()
 
     await post('psst', sim.world.dm('admin').id)

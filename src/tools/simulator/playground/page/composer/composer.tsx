@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact'
-import { useLayoutEffect, useRef, useState } from 'preact/hooks'
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { usePage } from '../context.ts'
 import { addOption, type Draft, draftOf, type Reading, read, submission, toRequired } from './draft.ts'
 import { itemId, LIST_ID, OptionBar, Picker } from './picker.tsx'
@@ -35,6 +35,7 @@ export function Composer({ offered }: { offered?: { text: string } }): VNode {
   const [draft, setDraft] = useState(draftOf(''))
   const [moved, setMoved] = useState<number>()
   const [dismissed, setDismissed] = useState(false)
+  const [sending, setSending] = useState(0)
   const reading = read(draft, view)
   const offer = useSuggestions(draft)
   const items = dismissed ? [] : offer.items
@@ -56,13 +57,26 @@ export function Composer({ offered }: { offered?: { text: string } }): VNode {
   }
   useLayoutEffect(() => replace(draftOf(offered?.text ?? '')), [offered])
 
+  // As in Discord, typing anywhere on the page goes to the box.
+  useEffect(() => {
+    const redirect = ({ key, target, ctrlKey, metaKey, altKey }: KeyboardEvent): void => {
+      const typing = /^\S$/u.test(key) && !ctrlKey && !metaKey && !altKey
+      if (typing && !(target as Element).closest('dialog, [role=menu]')) box.current?.focus()
+    }
+    document.addEventListener('keydown', redirect)
+    return () => document.removeEventListener('keydown', redirect)
+  }, [])
+
   const send = async (): Promise<void> => {
     const incomplete = toRequired(draft, view)
     if (incomplete) return replace(incomplete)
     if (!draft.text.trim()) return
     lastSent.current = draft
     replace(draftOf(''))
-    if (!(await act(submission(draft, view))) && !box.current?.value) replace(draft)
+    setSending((count) => count + 1)
+    const sent = await act(submission(draft, view))
+    setSending((count) => count - 1)
+    if (!sent && !box.current?.value) replace(draft)
   }
 
   const actionFor = (key: string): (() => unknown) | undefined => {
@@ -135,6 +149,9 @@ export function Composer({ offered }: { offered?: { text: string } }): VNode {
           />
         </div>
       </div>
+      <p class="sending" role="status">
+        {sending > 0 && 'Sending…'}
+      </p>
     </div>
   )
 }
