@@ -19,6 +19,8 @@ import { type Route, route } from './route.ts'
 
 const REFERENCE_CHARS = 8
 const ERROR_HANDLER_MS = 5000
+/** A handler that waits for nothing ends within this many microtasks. Any number is correct; it affects only speed. */
+const QUICK_TURNS = 40
 
 const KINDS = {
   [INTERACTION_TYPES.command]: { kind: 'command', eventClass: OnCommand },
@@ -38,9 +40,10 @@ export async function dispatch(
   responder: Responder,
 ): Promise<void> {
   try {
-    if (interaction.type === INTERACTION_TYPES.autocomplete)
+    if (interaction.type === INTERACTION_TYPES.autocomplete) {
+      responder.keepAlive?.()
       await autocomplete(runtime, interaction, responder)
-    else await new Dispatch(interaction, responder).run(runtime)
+    } else await new Dispatch(interaction, responder).run(runtime)
   } catch (error) {
     log('error', 'command', {
       outcome: 'unanswered',
@@ -52,51 +55,69 @@ export async function dispatch(
 
 class Dispatch {
   readonly #interaction: Interaction
+  readonly #responder: Responder
   readonly #replies: Replies
   readonly #startedAt = Date.now()
+  #ended = false
   #timer: ReturnType<typeof setTimeout> | null = null
   #onOverdue: ((error: Error) => void) | undefined
 
   constructor(interaction: Interaction, responder: Responder) {
     this.#interaction = interaction
+    this.#responder = responder
     this.#replies = new Replies(interaction, responder)
   }
 
   async run(loading: Runtime | Promise<Runtime>): Promise<void> {
+    let thrown: { error: unknown } | undefined
+    const work = this.#handle(loading).then(
+      () => {
+        this.#ended = true
+      },
+      (error: unknown) => {
+        thrown = { error }
+      },
+    )
+    // A timer and a waitUntil cost more than all of a quick handler, so they are left until it has to wait.
+    for (let turn = 0; turn < QUICK_TURNS && !this.#ended; turn++) await undefined
+    if (this.#ended) return
+    this.#responder.keepAlive?.()
+    this.#timer = setTimeout(() => this.#defer(), this.#startedAt + LIMITS.autoDeferMs - Date.now())
+    await work
+    clearTimeout(this.#timer)
+    if (thrown) throw thrown.error
+  }
+
+  async #handle(loading: Runtime | Promise<Runtime>): Promise<void> {
     const replies = this.#replies
     // Until the command is known, a deferral is private: that can be made public later, and leaks nothing.
     replies.ephemeral = true
-    this.#timer = setTimeout(() => this.#defer(), LIMITS.autoDeferMs)
+    const person = new Person(await loading, this.#interaction)
+    const found = route(person, replies)
+    replies.ephemeral = found.ephemeral
+    let failure: Failure | undefined
     try {
-      const person = new Person(await loading, this.#interaction)
-      const found = route(person, replies)
-      replies.ephemeral = found.ephemeral
-      let failure: Failure | undefined
-      try {
-        await new Promise<void>((resolve, reject) => {
-          this.#onOverdue = reject
-          found.run().then(resolve, reject)
-        })
-        await replies.finish()
-      } catch (error) {
-        failure = {
-          error,
-          expected: error instanceof UserError,
-          reference: randomId(REFERENCE_CHARS),
-          cog: found.cog,
-        }
+      await new Promise<void>((resolve, reject) => {
+        this.#onOverdue = reject
+        found.run().then(resolve, reject)
+      })
+      await replies.finish()
+    } catch (error) {
+      failure = {
+        error,
+        expected: error instanceof UserError,
+        reference: randomId(REFERENCE_CHARS),
+        cog: found.cog,
       }
-      const outcome = failure ? (failure.expected ? 'refused' : 'error') : 'ok'
-      const recorded = this.#record(person, found, outcome, failure)
-      const published = this.#publish(person, found, outcome)
-      try {
-        if (failure) await this.#explain(person, failure)
-      } finally {
-        await recorded
-        await published
-      }
+    }
+    const outcome = failure ? (failure.expected ? 'refused' : 'error') : 'ok'
+    const recorded = this.#record(person, found, outcome, failure)
+    const published = this.#publish(person, found, outcome)
+    try {
+      if (failure) await this.#explain(person, failure)
     } finally {
-      clearTimeout(this.#timer)
+      await recorded
+      await published
     }
   }
 
@@ -165,15 +186,15 @@ class Dispatch {
 
   async #publish({ runtime, scope, user }: Person, { name }: Route, outcome: Outcome): Promise<void> {
     const { type, id } = this.#interaction
-    const data = { interaction: undefined as never, name, userId: user.id, outcome }
+    const interaction = { ...this.#interaction, token: undefined } as never
+    const data = { interaction, name, userId: user.id, outcome }
     const envelope = seal(new KINDS[type as keyof typeof KINDS].eventClass(data), {
       id: `interaction:${id}`,
       scope,
     })
     if (!isWanted(runtime, envelope)) return
-    const { token: _, ...interaction } = this.#interaction
     try {
-      const { inline } = await publish(runtime, [{ ...envelope, data: { ...data, interaction } }])
+      const { inline } = await publish(runtime, [envelope])
       await inline
     } catch (error) {
       await runtime.telemetry.record({ event: 'event', outcome: 'error', name: envelope.name, scope }, error)

@@ -1,10 +1,10 @@
 // What is stored about one person. It alone reaches across scopes, and only for rows that carry their id.
-import { and, eq, sql } from 'drizzle-orm'
+import { and, eq, isNull, notInArray, type SQL, sql } from 'drizzle-orm'
 import { forEachLimited } from '../core/async.ts'
 import { type Scope, userScope } from '../core/scope.ts'
 import type { AuditEntry } from '../db/audit.ts'
 import { query } from '../db/database.ts'
-import { auditLog, grants, jobs, settings } from '../db/schema.ts'
+import { auditLog, grants, jobCounts, jobs, settings } from '../db/schema.ts'
 import { eraseJob } from '../jobs/end-scope.ts'
 import { infoOfRow, type JobInfo } from '../jobs/info.ts'
 import type { Person } from './person.ts'
@@ -109,7 +109,7 @@ export class PersonalData {
     const { db } = runtime
     const owned = await query(
       db
-        .select({ id: jobs.id })
+        .select({ id: jobs.id, scope: jobs.scope })
         .from(jobs)
         .where(eq(jobs.ownerId, user.id))
         .limit(LIMITS.jobsPerErase + 1),
@@ -120,6 +120,18 @@ export class PersonalData {
     )
 
     const home = userScope(user.id)
+    const among = (values: string[]): SQL => sql`(SELECT value FROM json_each(${JSON.stringify(values)}))`
+    const aboutTheirJobs = sql`${auditLog.scope} IN ${among(doomed.map(({ scope }) => scope))}
+      AND ${auditLog.target} IN ${among(doomed.map(({ id }) => id))}`
+    const stillRestricted = db
+      .select({ scope: grants.scope })
+      .from(grants)
+      .where(eq(grants.subjectId, user.id))
+    const aboutTheirGrants = and(
+      isNull(auditLog.jobType),
+      eq(auditLog.target, user.id),
+      notInArray(auditLog.scope, stillRestricted),
+    )
     const [settingRows, grantRows, own, anonymised] = await query(
       db.batch([
         db.delete(settings).where(eq(settings.scope, home)),
@@ -128,6 +140,9 @@ export class PersonalData {
           .where(and(eq(grants.subjectId, user.id), eq(grants.kind, 'user'), eq(grants.level, 'HIGH'))),
         db.delete(auditLog).where(eq(auditLog.scope, home)),
         db.update(auditLog).set({ actorId: ERASED, detail: null }).where(eq(auditLog.actorId, user.id)),
+        db.update(auditLog).set({ target: ERASED }).where(aboutTheirGrants),
+        db.update(auditLog).set({ detail: null }).where(aboutTheirJobs),
+        db.delete(jobCounts).where(and(eq(jobCounts.scope, home), eq(jobCounts.live, 0))),
       ]),
     )
     return {

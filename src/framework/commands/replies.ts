@@ -27,6 +27,8 @@ export interface Responder {
   editOriginal(body: MessageBody): Promise<unknown>
   deleteOriginal(): Promise<unknown>
   followUp(body: MessageBody): Promise<unknown>
+  /** Called once if the handler has to wait for anything, and so may outlive its first answer. */
+  keepAlive?(): void
 }
 
 /** A reply: its text, or Discord's message body with text `files` and `ephemeral`. */

@@ -9,24 +9,40 @@ import { InteractionWebhook } from '../discord/webhook.ts'
 import type { Runtime } from '../runtime.ts'
 import { invalid, Refusal } from './refusal.ts'
 
+type Execution = Pick<ExecutionContext, 'waitUntil'>
+type Answer = string | Promise<string>
+
 const REMEMBERED = 1000
 const JSON_HEADERS = { headers: { 'content-type': 'application/json' } }
 
 /** The first answer goes in the HTTP response, and later ones through the interaction's webhook. */
 class HttpResponder implements Responder {
+  readonly #first = Promise.withResolvers<string>()
   readonly #runtime: Promise<Runtime>
   readonly #token: string
-  readonly #resolve: (json: string) => void
+  readonly #execution: Execution
+  #dispatched: Promise<void> | undefined
   #webhook: InteractionWebhook | undefined
 
-  constructor(runtime: Promise<Runtime>, token: string, resolve: (json: string) => void) {
+  constructor(runtime: Promise<Runtime>, token: string, execution: Execution) {
     this.#runtime = runtime
     this.#token = token
-    this.#resolve = resolve
+    this.#execution = execution
+  }
+
+  /** Dispatches the interaction, and gives its first answer as JSON. */
+  start(interaction: Interaction): Promise<string> {
+    this.#dispatched = dispatch(this.#runtime, interaction, this).then(() => this.#first.resolve(LAST_RESORT))
+    return this.#first.promise
+  }
+
+  keepAlive(): void {
+    // It can be called before `start` has returned.
+    this.#execution.waitUntil(this.#first.promise.then(() => this.#dispatched))
   }
 
   respond(response: APIInteractionResponse): void {
-    this.#resolve(JSON.stringify(response))
+    this.#first.resolve(JSON.stringify(response))
   }
 
   async editOriginal(body: MessageBody): Promise<unknown> {
@@ -62,8 +78,8 @@ const LAST_RESORT = JSON.stringify({
 export class InteractionEndpoint {
   readonly #applicationId: string
   /** Two generations, so that forgetting the older half is one assignment. */
-  #recent = new Map<string, Promise<string>>()
-  #older = new Map<string, Promise<string>>()
+  #recent = new Map<string, Answer>()
+  #older = new Map<string, Answer>()
 
   constructor(applicationId: string) {
     this.#applicationId = applicationId
@@ -72,7 +88,7 @@ export class InteractionEndpoint {
   async answer(
     body: Record<string, unknown>,
     getRuntime: () => Promise<Runtime>,
-    execution: Pick<ExecutionContext, 'waitUntil'>,
+    execution: Execution,
   ): Promise<Response> {
     if (body.type === INTERACTION_TYPES.ping) return Response.json({ type: RESPONSE_TYPES.pong })
     const flaw = flawOf(body)
@@ -82,19 +98,21 @@ export class InteractionEndpoint {
     }
     const interaction = body as unknown as Interaction
     const earlier = this.#recent.get(interaction.id) ?? this.#older.get(interaction.id)
-    // The timer also keeps the runtime from ending a request that only waits for another.
-    if (earlier)
-      return new Response(await withTimeout(earlier, 2 * LIMITS.autoDeferMs, () => LAST_RESORT), JSON_HEADERS)
-
-    const { promise: first, resolve } = Promise.withResolvers<string>()
-    if (interaction.type !== INTERACTION_TYPES.autocomplete) this.#remember(interaction.id, first)
-    const runtime = getRuntime()
-    const handled = dispatch(runtime, interaction, new HttpResponder(runtime, interaction.token, resolve))
-    execution.waitUntil(handled.then(() => resolve(LAST_RESORT)))
-    return new Response(await first, JSON_HEADERS)
+    if (earlier) {
+      // The timer also keeps the runtime from ending a request that only waits for another.
+      const again = withTimeout(Promise.resolve(earlier), 2 * LIMITS.autoDeferMs, () => LAST_RESORT)
+      return new Response(await again, JSON_HEADERS)
+    }
+    const first = new HttpResponder(getRuntime(), interaction.token, execution).start(interaction)
+    if (interaction.type === INTERACTION_TYPES.autocomplete) return new Response(await first, JSON_HEADERS)
+    this.#remember(interaction.id, first)
+    const json = await first
+    // A promise would keep parts of its request in memory.
+    this.#remember(interaction.id, json)
+    return new Response(json, JSON_HEADERS)
   }
 
-  #remember(id: string, answer: Promise<string>): void {
+  #remember(id: string, answer: Answer): void {
     if (this.#recent.size >= REMEMBERED / 2) [this.#older, this.#recent] = [this.#recent, new Map()]
     this.#recent.set(id, answer)
   }

@@ -16,8 +16,9 @@ export class Verifier {
 
   /** The request's JSON. Nothing of it is parsed until its signature has been checked. */
   async read(request: Request): Promise<Record<string, unknown>> {
-    const signature = request.headers.get('x-signature-ed25519') ?? ''
-    const timestamp = request.headers.get('x-signature-timestamp') ?? ''
+    const { headers } = request
+    const signature = headers.get('x-signature-ed25519') ?? ''
+    const timestamp = headers.get('x-signature-timestamp') ?? ''
     if (!/^[0-9a-f]{128}$/i.test(signature) || !/^\d{1,12}$/.test(timestamp)) {
       throw unsigned('X-Signature-Ed25519 or X-Signature-Timestamp is missing or malformed.')
     }

@@ -78,6 +78,15 @@ describe('jobs', () => {
     )
   })
 
+  test('take a control once for each idempotency key', async () => {
+    const id = await note('keyed')
+    const pause = (key) => api(`/jobs/${id}/pause`, {}, { 'idempotency-key': key })
+    await pause('a')
+    await api(`/jobs/${id}/resume`, {})
+    expect((await pause('a')).body.status).toBe('idle')
+    expect((await pause('b')).body.status).toBe('paused')
+  })
+
   test('are modified, and a new time is read in the zone that the job has', async () => {
     const id = await note('old')
     const moved = await api(`/jobs/${id}/modify`, {

@@ -98,6 +98,10 @@ function newFaults() {
     .map(({ name, error }) => `${name}: ${error?.message} ${error?.stack?.split('\n')[0]}`)
 }
 
+/** How many different handlers of a kind ran to their end, which shows that the input gets past the door. */
+const reached = (kind) =>
+  new Set(bot.logs.filter((line) => line.kind === kind && line.outcome === 'ok').map(({ name }) => name)).size
+
 const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: SEED, numRuns })
 const tempting = () =>
   fc.oneof(
@@ -242,11 +246,13 @@ test('the judge can fail: the owner of the reminders does get to read them', asy
 
 test("commands and autocomplete with odd options and other people's ids", async () => {
   expect(await sendAll(await sample(commandCalls(), 500), signed)).toEqual({ 200: 500 })
+  expect(reached('command')).toBeGreaterThan(10)
   expect(newFaults()).toEqual([])
 })
 
 test('buttons, selects and modals with made-up custom ids', async () => {
   expect(await sendAll(await sample(componentUses(), 500), signed)).toEqual({ 200: 500 })
+  expect(reached('component')).toBeGreaterThan(5)
   expect(newFaults()).toEqual([])
 })
 
