@@ -63,7 +63,7 @@ function daysText({ weekdays, nth, dates, months, stride }: DayRule): string {
       ms: 0,
     })
   if (inMonth)
-    return `${lead ?? (months ? 'every year' : 'every month')} on ${inMonth}${months ? ` of ${monthNames}` : ''}`
+    return `${lead ?? (months ? 'every year' : 'every month')} on ${inMonth}${months ? ` of ${monthNames}` : ''}${dates && names ? ` when that is a ${names}` : ''}`
   const base = lead
     ? `${lead}${names && ` on ${names.replace('weekday', 'weekdays')}`}`
     : `every ${names || 'day'}`
@@ -92,7 +92,7 @@ function ruleText(schedule: Schedule): string {
       })
       return words.startsWith('An error')
         ? `cron ${schedule.expression}`
-        : words.replace(/^./, (first) => first.toLowerCase())
+        : words.replace(/^./, (first) => first.toLowerCase()).replace(/^at [\d:]+$/, 'every day $&')
     }
   }
 }

@@ -39,7 +39,7 @@ function resolveOnce(parts: Parts, setting: Setting): Schedule {
   if (at <= setting.now) {
     throw new TimeError(
       'past',
-      `${formatInstant(Math.max(at, -6e13), setting.zone)} (${setting.zone}) has passed. Give a time to come, such as \`tomorrow 9am\`.`,
+      `${at < 0 ? 'That date' : `${formatInstant(at, setting.zone)} (${setting.zone})`} has passed. Give a time to come, such as \`tomorrow 9am\`.`,
     )
   }
   return { v: 1, kind: 'once', zone: setting.zone, at }

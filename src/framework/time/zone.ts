@@ -49,7 +49,19 @@ export interface DayClock {
   change: number
 }
 
+const CLOCKS_KEPT = 64
+const clocks = new Map<string, DayClock>()
+
+/** Each search for a next run asks about the same few days as the one before, so recent answers are kept. */
 export function clockOn(zone: string, day: number): DayClock {
+  const key = `${zone} ${day}`
+  const clock = clocks.get(key) ?? findClock(zone, day)
+  if (clocks.size >= CLOCKS_KEPT) clocks.clear()
+  clocks.set(key, clock)
+  return clock
+}
+
+function findClock(zone: string, day: number): DayClock {
   let low = day * DAY - 15 * HOUR
   let high = day * DAY + 39 * HOUR
   const before = offsetAt(zone, low)

@@ -7,8 +7,8 @@ const MERIDIEM = '(?: ?[ap]m|[ap])(?![a-z])'
 const NAMED = '(?:12(?::00)? ?)?(?:noon|midday|midnight)'
 const HOUR_ONLY = `(?:${NAMED}|\\d\\d?(?: ?o'? ?clock)?(?:${MERIDIEM})?)`
 const RELATIVE = `(?:half|(?:a )?quarter|\\d\\d?(?: min(?:ute)?s?)?) past ${HOUR_ONLY}|(?:a )?quarter to ${HOUR_ONLY}`
-const DIGITS = `\\d\\d?:\\d\\d(?::\\d\\d(?:\\.\\d{1,9})?)?|\\d\\d?[.h]\\d\\d|\\d\\d? [0-5]\\d(?=${MERIDIEM}|$)|\\d{3,4}`
-const CLOCK = `(?:${RELATIVE}|(?:${DIGITS})(?:${MERIDIEM}| ?(?:h|hrs|hours)(?![a-z]))?|\\d\\d?h(?![a-z])|${HOUR_ONLY})`
+const DIGITS = `\\d\\d?:\\d\\d(?::\\d\\d(?:\\.\\d{1,9})?)?|\\d\\d?[.h]\\d\\d|\\d{3,4}`
+const CLOCK = `(?:${RELATIVE}|(?:${DIGITS})(?:${MERIDIEM}|(?<=\\d{4}|[12]\\d:\\d\\d|[7-9]:\\d\\d) ?(?:h|hrs|hours)(?![a-z]))?|\\d\\d?h(?![a-z])|${HOUR_ONLY})`
 const END = '(?![\\d:]|\\.\\d| ?(?:times|x)\\b)(?=z\\b|utc|gmt|[^a-z]|$)'
 const USUAL_HOUR: Record<DayPart, number> = { morning: 9, afternoon: 15, evening: 18, night: 20 }
 
@@ -25,7 +25,7 @@ function readClock(text: string): Clock {
   }
   if (/noon|mid/.test(text)) return { text, hour: text.endsWith('night') ? 0 : 12, past: 0, form: 'exact' }
   const [, hours = '', minutes, seconds = '0'] =
-    /^(\d\d?)(?:[:.h ]?(\d\d)(?::([\d.]+))?)?(?!\d)/.exec(text) ?? []
+    /^(\d\d?)(?:[:.h]?(\d\d)(?::([\d.]+))?)?(?!\d)/.exec(text) ?? []
   const meridiem = /([ap])m?$/.exec(text)?.[1]
   const hour = Number(hours)
   const past = Number(minutes ?? 0) * MINUTE + Math.round(Number(seconds) * SECOND)
@@ -56,6 +56,9 @@ function standsAlone(text: string, { moment, before, parts }: Scan): boolean {
     const choices = `\`${text}m\` for a length of time, or \`0${hour}:${minute}\` for a time of day`
     throw new TimeError('ambiguous', `${quote(text)} can be read two ways. Write ${choices}.`)
   }
+  // In "friday 13" the number may be a date.
+  if (moment.weekdays && !moment.dates && !moment.dayPart && !parts.repeats && /^\d\d?$/.test(text))
+    return false
   return Boolean(followsDay) && /^(?:\d\d?|(?:0\d|[7-9]|[12]\d)h|1\d[0-5]\d)$/.test(text)
 }
 
@@ -65,8 +68,12 @@ function readClocks(scan: Scan, at?: string, list = ''): unknown {
   return fill(scan, scan.moment, { clocks: texts.map(readClock) })
 }
 
-/** Rules for a time of day. A bare number is one only after "at" or straight after a day. */
+/** Rules for a time of day. A bare number is one only after "at", or beside a day. */
 export const clockRules = (): Rule[] => [
+  [
+    '(\\d\\d?)(?= (?:tonight|(?:in the|this|tomorrow|at) (?:morning|afternoon|evening|night)))',
+    (scan, hour) => readClocks(scan, 'at', hour),
+  ],
   [
     `(at |by |around )?(${CLOCK}${END}(?:${AND}(?:at )?${CLOCK}${END})+)`,
     (scan, at, list) => readClocks(scan, at, list?.replaceAll('at ', '')),

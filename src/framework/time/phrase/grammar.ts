@@ -50,6 +50,7 @@ const setSpan: Rule[1] = (scan, span = '') => fill(scan, scan.moment, { span: su
 
 /** The first rule that matches wins, so the order matters. */
 const rules = (): Rule[] => [
+  ['(?:starting|beginning)(?: from)? now', (scan) => Boolean(scan.parts.repeats)],
   ['<t:(-?\\d+)(?::[a-z])?>|(?:at )?(\\d{10})', readTimestamp],
   [
     `${SPAN} ago|-${SPAN}|yesterday|last (?:night|week|month|year)|(?:right )?now$`,
@@ -90,6 +91,7 @@ const rules = (): Rule[] => [
   [`for (?:the next )?(${SPAN})`, (scan, span = '') => fill(scan, scan.parts, { lasting: sumSpan(span) })],
   ['(?:starting|beginning|starts?)(?: from)?|from', (scan) => beginClause(scan, 'start')],
   ['until|till?|through|ending', (scan) => beginClause(scan, 'until')],
+  ['to', (scan) => scan.moment === scan.parts.start && namesDay(scan.moment) && beginClause(scan, 'until')],
   ['(?:in |after |\\+ ?)(\\d+h[0-5]\\d)', (scan, span) => setSpan(scan, `${span}m`)],
   [`(?:in |after |\\+ ?)(${SPAN})(?: from (?:now|today)|'?s?'? time)?`, setSpan],
   [
@@ -102,7 +104,9 @@ const rules = (): Rule[] => [
   [
     `(?!0\\d{3})(${SPAN})(?: from (?:now|today)| later)?(?![.:]\\d)`,
     (scan, span = '') =>
-      (namesDay(scan.moment) || scan.parts.repeats) && /^\d\d?h$/.test(span) ? false : setSpan(scan, span),
+      namesDay(scan.moment) || (scan.parts.repeats && scan.moment === scan.parts.main)
+        ? false
+        : setSpan(scan, span),
   ],
   ...dayRules(),
   ...clockRules(),
@@ -129,9 +133,12 @@ function step(scan: Scan, text: string, position: number): number {
 }
 
 function leftover(rest: string, original: string): TimeError {
-  const word = /^(?:(?:at|in|on|the|of|and|for|next|this) )*([^ ]+)/.exec(rest)?.[1] ?? rest
+  const word = /^(?:(?:at|in|on|the|of|and|for|next|this|an?) )*([^ ]+)/.exec(rest)?.[1] ?? rest
   const at = original.toLowerCase().indexOf(word)
   const typed = quote(at < 0 ? word : original.slice(at, at + word.length))
+  if (new RegExp(`^${MONTH}$`).test(word)) {
+    return new TimeError('ambiguous', `${typed} needs a day of the month, as in \`25 march\`.`)
+  }
   if (/^\d+$/.test(word)) {
     return new TimeError('ambiguous', `${typed} needs a unit, or am or pm. ${EXAMPLES}`)
   }
@@ -143,7 +150,7 @@ function splitCron(text: string): [cron: string | undefined, rest: string] {
   const field = `(?:[\\d*?,/#l-]|${MONTH}|${WEEKDAY})+(?= |$)`
   const pattern = `^(?:cron:? )?(@[a-z]+(?<!noon)|[\\d*,/-]+ [\\d*,/-]+ [\\d*?,/l-]+(?: ${field}){2}(?: ${field}(?! times?\\b))?)(?= |$)`
   const match = /^[@\d*c]/.test(text) ? new RegExp(pattern).exec(text) : null
-  const cron = match?.[1] ?? (/^[\d*,/ -]*\*/.test(text) ? text : undefined)
+  const cron = match?.[1] ?? (/^(?:\*|\d.*\*)/.test(text) ? text : undefined)
   if (cron === undefined) return [undefined, text]
   parseCron(cron)
   return [normaliseCron(cron), text.slice(match?.[0].length ?? text.length)]
@@ -151,6 +158,11 @@ function splitCron(text: string): [cron: string | undefined, rest: string] {
 
 /** Reads every word of a phrase, or throws naming the first that it cannot. */
 export function readParts(original: string, userZone: string): Parts {
+  // The commonest phrases skip the grammar, whose patterns are slow to compile in a new isolate.
+  const short = /^(?:in )?(\d{1,3} ?(?:[smhdw]|(?:sec|second|min|minute|hour|day|week)s?))$/.exec(
+    original,
+  )?.[1]
+  if (short) return { main: { span: sumSpan(short) } }
   const [cron, rest] = splitCron(plainText(original))
   const text = standardWords(rest)
   if (!cron && !/[^ ,]/.test(text)) throw new TimeError('unreadable', `Say when. ${EXAMPLES}`)

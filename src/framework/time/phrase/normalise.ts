@@ -21,19 +21,24 @@ function plainDigit(digit: string): string {
 
 /** Removes differences of case, spacing, width and script. */
 export function plainText(text: string): string {
+  return (/^[ -~]*$/.test(text) ? text : toAscii(text))
+    .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .trim()
+    .replace(/^["'`“]+ ?(.*?) ?["'`”]+$/, '$1')
+}
+
+/** Gives the ASCII form of whatever has one. */
+function toAscii(text: string): string {
   return (
     text
       .replace(/(?:(\d) ?)?([½¼¾])/g, (_, whole = '0', part: string) => `${whole}${FRACTIONS[part]}`)
       // NFKC would turn 10² into 102.
       .replace(/[^\p{No}]+/gu, (run) => run.normalize('NFKC'))
-      .toLowerCase()
       .replace(/\p{Cf}/gu, '')
       .replace(/(?![0-9])\p{Nd}/gu, plainDigit)
       .replace(/[\p{Pd}−]/gu, '-')
       .replace(/[‘’]/g, "'")
-      .replace(/\s+/g, ' ')
-      .trim()
-      .replace(/^["'`“]+ ?(.*?) ?["'`”]+$/, '$1')
   )
 }
 
@@ -49,6 +54,19 @@ function buildRewrites(): Rewrite[] {
     [/(?<!\d\.\d\d?)[.!]+$/g, ''],
     [new RegExp(`(?<![a-z])(${MONTH}|${WEEKDAY}|mins?|hrs?|secs?)\\.(?= |,)`, 'g'), '$1'],
     [/ ?& ?/g, ' and '],
+    [
+      words('(eastern|central|mountain|pacific) (standard|daylight)(?: time)?'),
+      (_, area, season) => `${area[0]}${season[0]}t`,
+    ],
+    [words(`from (?=${WEEKDAY} (?:to|through|thru) ${WEEKDAY}\\b)`), ''],
+    [
+      words(`(${ONES.slice(1, 13).join('|')})[ -](?=(?:${[...ONES.slice(10), ...TENS].join('|')})\\b)`),
+      '$1:',
+    ],
+    [
+      /^(in |every |)(?:(\d+) )?1\/2 (?:an? )?(?=hour|hr|day|min)/g,
+      (_, lead, whole = '0') => `${lead}${whole}.5 `,
+    ],
     [/ ?@ ?/g, ' at '],
     [
       words(`(twenty|thirty)[ -](${ORDINALS.slice(1, 10).join('|')})(?!$)`),
@@ -73,6 +91,7 @@ function buildRewrites(): Rewrite[] {
     [words('(?:a |1 )?quarter(?: of)?(?: an)?[ -]hour'), '15 minutes'],
     [words('3 quarters of an hour'), '45 minutes'],
     [words(`an?(?= (?=[a-z]{2})${UNIT})`), '1'],
+    [words(`every (${UNIT}) and a half`), 'every 1.5 $1'],
     [words('(\\d+) and a half'), '$1.5'],
     [words(`(\\d+) ?(${UNIT}) and a half`), '$1.5 $2'],
     [new RegExp(`^(in |every |)(\\d+),(\\d\\d?)(?= ?${UNIT})`, 'g'), '$1$2.$3'],

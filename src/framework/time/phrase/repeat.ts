@@ -1,13 +1,13 @@
-import { DAY, dayOf, MINUTE, modulo, toCivil, weekdayOf } from '../civil.ts'
+import { DAY, dayOf, MINUTE, toCivil, weekdayOf } from '../civil.ts'
 import { nextOccurrence } from '../occurrences.ts'
-import type { CalendarSchedule, DayRule, Schedule } from '../schedule.ts'
+import { type CalendarSchedule, type DayRule, MAX_AHEAD_MS, type Schedule } from '../schedule.ts'
 import { TimeError } from '../time-error.ts'
-import { addSpan, roughLength, type Span, toWall } from '../zone.ts'
+import { addSpan, roughLength, type Span, toInstant, toWall } from '../zone.ts'
 import { DEFAULT_TIME, timesOf } from './clocks.ts'
 import { checkDates, DEFAULT_TIME_NOTE, mismatch, resolveMoment, type Setting } from './moment.ts'
 import { type Moment, namesDay, type Parts, saysMoreThan } from './parts.ts'
 
-export const MAX_COUNT = 1000
+const MAX_COUNT = 1000
 
 const hasTime = (moment?: Moment) => Boolean(moment?.clocks || moment?.dayPart)
 const isExact = (moment: Moment) => hasTime(moment) || moment.instant !== undefined || Boolean(moment.span)
@@ -20,14 +20,20 @@ const neverRuns = () =>
 /** In "tomorrow 9am every week", the first words say when the repeat starts. */
 function withImpliedStart(parts: Parts): Parts {
   const { main, period } = parts
-  const oneDate = main.month && main.dates && period && period.months !== 12
+  const oneDate = main.month && main.dates && period && !(period.months > 0 && period.months % 12 === 0)
   const starts =
     oneDate ||
     [main.instant, main.span, main.daysAhead, main.next, main.which, main.year].some(
       (part) => part !== undefined,
     )
   if (!starts) return parts
-  if (parts.start || !period) throw mismatch()
+  // "Every day next week" and "every hour tomorrow" name a stretch of time, not a start.
+  if (parts.start || !period || main.next || !isExact(main)) {
+    throw new TimeError(
+      'ambiguous',
+      'Say when the repeat starts and ends, as in `every 2 hours starting tomorrow 9am until friday`.',
+    )
+  }
   return { ...parts, main: {}, start: main }
 }
 
@@ -67,8 +73,8 @@ function steppedTimes({ main, window }: Parts, period: Span | undefined, notes: 
   return Array.from({ length }, (_, step) => from + step * period.ms)
 }
 
-function dailyTimes({ main, start }: Parts, startAt: number | undefined, { zone, notes }: Setting): number[] {
-  const times = timesOf(main, notes)
+function dailyTimes({ main, start }: Parts, notes: string[]): number[] {
+  const times = timesOf(main, notes) ?? (start && timesOf(start, notes))
   if (times?.some((time) => time >= DAY) && (namesDay(main) || !main.dayPart)) {
     throw new TimeError(
       'ambiguous',
@@ -76,7 +82,7 @@ function dailyTimes({ main, start }: Parts, startAt: number | undefined, { zone,
     )
   }
   if (times) return [...new Set(times.map((time) => time % DAY))].sort((a, b) => a - b)
-  if (startAt !== undefined && hasTime(start)) return [modulo(toWall(zone, startAt), DAY)]
+
   notes.push(DEFAULT_TIME_NOTE)
   return [DEFAULT_TIME]
 }
@@ -99,9 +105,10 @@ function applyPeriod(schedule: CalendarSchedule, { months, days }: Span, now: nu
   if (months % 12 === 0 && months > 0 && named && !rule.months) throw mismatch()
   if (!named && unit === 'week') rule.weekdays = [weekdayOf(from)]
   if (!named && unit === 'month') rule.dates = [toCivil(from).date]
+  if (!named && months === 12) rule.months ??= [toCivil(from).month]
   if (count === 1 || (count === 12 && rule.months)) return { ...schedule, days: rule }
   if (!named && !rule.months) {
-    const start = schedule.start ?? addSpan(schedule.zone, now, { months: 0, days: 1, ms: 0 })
+    const start = schedule.start ?? toInstant(schedule.zone, (from + 1) * DAY)
     return { ...schedule, start, days: { ...rule, stride: { unit, count, from } } }
   }
   const first = nextOccurrence({ ...schedule, days: rule }, now)
@@ -119,7 +126,9 @@ function endlessRepeat(parts: Parts, setting: Setting): Schedule {
   const plain = !saysMoreThan(main) && !window && !except
   if (period && roughLength(period) === 0)
     throw new TimeError('impossible', 'A repeat must be longer than zero, such as `every 5 minutes`.')
-  if (period && plain && !cron) {
+  // A clock time is kept as such, so that a first run that a clock change shifts does not move later ones.
+  const byClock = hasTime(parts.start) && period?.ms === 0 && !(period.months && period.days)
+  if (period && plain && !cron && !byClock) {
     const anchor = parts.start ? resolveMoment(parts.start, setting) : now
     return { v: 1, kind: 'interval', zone, period, anchor, start: Math.max(anchor, now + 1) }
   }
@@ -129,7 +138,7 @@ function endlessRepeat(parts: Parts, setting: Setting): Schedule {
     if (!plain || period || (parts.cron && minutePast !== undefined)) throw mismatch()
     return { ...common, kind: 'cron', expression: cron }
   }
-  if (plain)
+  if (plain && !period)
     throw new TimeError('unreadable', 'Say how often, such as `every 2 hours` or `every monday 9am`.')
   if (main.nth?.length === 1 && Math.abs(main.nth[0] ?? 0) > 1 && !main.ofMonth && !main.month && !period) {
     const choices = '`every 2nd monday of the month` or `every 2 weeks on monday`'
@@ -145,7 +154,7 @@ function endlessRepeat(parts: Parts, setting: Setting): Schedule {
     ...common,
     kind: 'calendar',
     days,
-    times: dailyTimes(parts, start, setting),
+    times: dailyTimes(parts, notes),
   }
   return period ? applyPeriod(schedule, period, now) : schedule
 }
@@ -158,7 +167,9 @@ function lastOfCount(schedule: Schedule, first: number, count: number): number {
     )
   }
   let last = first
-  for (let run = 1; run < count; run++) last = nextOccurrence(schedule, last) ?? last
+  // An end past the furthest date is refused, so there is no need to find it exactly.
+  for (let run = 1; run < count && last - first <= MAX_AHEAD_MS; run++)
+    last = nextOccurrence(schedule, last) ?? last
   return last
 }
 

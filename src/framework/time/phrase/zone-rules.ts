@@ -44,7 +44,9 @@ function readOffset(scan: Scan): unknown {
 /** A place counts as a zone after "in" or before "time". Without either it must be well known: Christmas is an island. */
 function readPlace(scan: Scan, lead?: string, name = '', suffix?: string): unknown {
   const place = findPlace(name)
-  const meant = place?.wellKnown || ((lead || suffix) && !/^(?:christmas|easter)$/.test(name))
+  const meant =
+    (place?.wellKnown && (scan.moment.clocks || scan.parts.cron)) ||
+    ((lead || suffix) && !/^(?:christmas|easter)$/.test(name))
   return place && meant && scan.before ? setZone(scan, place.zone) : false
 }
 
