@@ -21,13 +21,17 @@ export { ids }
 export const GUILD = 'guild:1'
 export const START = Date.parse('2100-01-04T12:00:00Z')
 
-export const sourcesOf = (cogs) =>
-  cogs.map((cog, index) => ({
-    path: `plugins/${cog.name ?? `file${index}`}`,
-    load: async () => ({
-      setup: typeof cog === 'function' ? cog : (bot) => bot.addCog({ description: 'A test', ...cog }),
-    }),
-  }))
+const sourcesOf = (cogs) =>
+  cogs.map((cog, index) =>
+    cog.path
+      ? cog
+      : {
+          path: `plugins/${cog.name ?? `file${index}`}`,
+          load: async () => ({
+            setup: typeof cog === 'function' ? cog : (bot) => bot.addCog({ description: 'A test', ...cog }),
+          }),
+        },
+  )
 
 /** D1, with a switch that makes every query fail. */
 function breakable(db, state) {
@@ -52,15 +56,20 @@ const stubs = () =>
     [...names].map((name) => env[binding].getByName(name)),
   )
 
-export async function startEngine(cogs, settings = {}) {
+/** Each of `cogs` is a definition, a `setup` function or a CogSource. */
+export async function startEngine(cogs, { settings = {}, migrations = env.MIGRATIONS } = {}) {
   // `reset` wipes only the objects that are in memory.
   await Promise.all(stubs().map((stub) => runInDurableObject(stub, () => {})))
   await reset()
   for (const names of Object.values(reached)) names.clear()
-  await applyD1Migrations(env.DB, env.MIGRATIONS)
-  let now = START
-  vi.spyOn(Date, 'now').mockImplementation(() => now)
-  const sim = new Simulator({ now: () => now, channelLimit: false, globalLimit: false })
+  await applyD1Migrations(env.DB, migrations)
+  let now
+  const setClock = (time) => {
+    now = time
+    vi.setSystemTime(time)
+  }
+  setClock(START)
+  const sim = new Simulator({ now: () => now, deadlineMs: 30_000, channelLimit: false, globalLimit: false })
   vi.stubGlobal('fetch', sim.fetch)
   const logs = []
   for (const level of ['info', 'warn', 'error']) {
@@ -69,6 +78,7 @@ export async function startEngine(cogs, settings = {}) {
     )
   }
   onTestFinished(() => {
+    vi.useRealTimers()
     vi.restoreAllMocks()
     vi.unstubAllGlobals()
   })
@@ -87,7 +97,7 @@ export async function startEngine(cogs, settings = {}) {
     now: () => now,
     /** Moves the clock, and runs nothing. */
     skip(duration) {
-      now += parseDuration(duration)
+      setClock(now + parseDuration(duration))
     },
     stub: (job) => env.JOBS.getByName(job.id ?? job),
     bus: (scope = GUILD) => env.EVENT_BUS.getByName(scope),
@@ -144,8 +154,17 @@ export async function startEngine(cogs, settings = {}) {
 
     async advance(duration) {
       const end = now + parseDuration(duration)
-      for (let next = await engine.settle(); next <= end; next = await engine.settle()) now = next
-      now = end
+      for (let next = await engine.settle(); next <= end; next = await engine.settle()) setClock(next)
+      setClock(end)
+    },
+
+    /** Lets the simulator's people use the bot's commands. */
+    async connect() {
+      const bindings = { ...env, ...overrides }
+      sim.register((await worker.inspect(bindings)).commands)
+      sim.connect('http://bot.test', (request) =>
+        worker.handler.fetch(request, bindings, createExecutionContext()),
+      )
     },
 
     async cron() {

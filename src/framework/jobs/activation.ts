@@ -109,7 +109,6 @@ export function beginActivation(job: JobRecord, now: number): Activation | null 
     awaiting: [],
     components: {},
     answers: [],
-    taken: [],
   }
   return job.active
 }

@@ -94,7 +94,7 @@ function newRecord(
       history: [],
       inbox: [],
       lastEventSeq: 0,
-      takenAhead: [],
+      taken: [],
       droppedEvents: 0,
       recent: [],
     },

@@ -60,7 +60,7 @@ export function receive(store: JobStore, job: JobRecord, events: LoggedEvent[], 
     const { seq, envelope } = event
     if (seq <= job.lastEventSeq) continue
     job.lastEventSeq = seq
-    if (job.takenAhead.includes(seq) || isAbout(job, envelope)) continue
+    if (job.taken.includes(seq) || isAbout(job, envelope)) continue
     const heard = running && !active?.blocked && hears(traits.events ?? [], traits.includeSelf, envelope)
     const verdict = heard && check(envelope)
     const queued = verdict !== false && makeRoom(job)
@@ -74,7 +74,6 @@ export function receive(store: JobStore, job: JobRecord, events: LoggedEvent[], 
     if (awaited) active.woken = true
     kept = true
   }
-  job.takenAhead = job.takenAhead.filter((seq) => seq > job.lastEventSeq)
   job.droppedEvents += trimUnqueued(job, LIMITS.eventQueueItems)
   return kept || job.droppedEvents > dropsBefore
 }
@@ -88,15 +87,15 @@ export function checkBacklog(store: JobStore, job: JobRecord, check: EventCheck)
 }
 
 /** Adds events that the bus had before a wait asked for them. */
-export function receiveEarlier(
-  store: JobStore,
-  job: JobRecord,
-  activation: Activation,
-  events: LoggedEvent[],
-): void {
+export function receiveEarlier(store: JobStore, job: JobRecord, events: LoggedEvent[]): void {
   for (const event of events) {
-    if (!activation.taken.includes(event.seq) && !isAbout(job, event.envelope)) keep(store, job, event)
+    if (!job.taken.includes(event.seq) && !isAbout(job, event.envelope)) keep(store, job, event)
   }
+}
+
+/** Whether the bus may yet deliver the event, or give it to a later wait. */
+function mayComeAgain(job: JobRecord, seq: number): boolean {
+  return seq > job.lastEventSeq || seq > seqAt(Date.now() - 2 * LIMITS.eventMemoryMs)
 }
 
 /** Takes the first event that a wait accepts. It then gets no run of its own. */
@@ -114,9 +113,7 @@ export function takeEvent(
     pending.seen = entry.seq
     if (!accepted) continue
     job.inbox = job.inbox.filter((other) => other !== entry)
-    activation.taken.push(entry.seq)
-    if (entry.seq > job.lastEventSeq)
-      job.takenAhead = [...job.takenAhead, entry.seq].slice(-LIMITS.journalSteps)
+    job.taken = [...job.taken.filter((seq) => mayComeAgain(job, seq)), entry.seq].slice(-LIMITS.journalSteps)
     return { value: envelope }
   }
   if (Object.values(activation.pending).length === 1) trimUnqueued(job, DECLINED_KEPT)

@@ -12,7 +12,7 @@ import type { CreateRequest } from './creation.ts'
 import { JobError } from './errors.ts'
 import { type AuditFilter, findAudit, findJobs, type JobFilter } from './find.ts'
 import type { JobDetails, JobInfo } from './info.ts'
-import type { AnyJob, JobClass, WaitOptions } from './job.ts'
+import type { AnyJob, Job, JobClass, WaitOptions } from './job.ts'
 import { decide } from './permissions.ts'
 import { type JobProxy, proxyOf } from './proxy.ts'
 import { callJob } from './rpc.ts'
@@ -157,10 +157,10 @@ export class JobManager {
   }
 
   /** Changes the given keys of `data`, the timing, or both. */
-  modify<J extends AnyJob = AnyJob>(
-    job: JobProxy<J> | JobRef,
-    change: JobChange<J['data']>,
-  ): Promise<DetailedJob<J>> {
+  modify<Data extends object = object>(
+    job: string | { readonly id: string; readonly data?: Data },
+    change: JobChange<NoInfer<Data>>,
+  ): Promise<DetailedJob<Job<Data>>> {
     const data = storable(change.data, "The job's data", LIMITS.jobDataBytes)
     return this.#control(job, { verb: 'modify', change: { ...pickTiming(change), data } })
   }

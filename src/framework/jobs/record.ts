@@ -104,8 +104,6 @@ export interface Activation {
   components: Record<string, ComponentRule>
   /** Uses of its components that no wait has taken yet. */
   answers: ComponentAnswer[]
-  /** The events that its waits have taken. */
-  taken: number[]
 }
 
 /** An event that is stored under its own key. */
@@ -212,8 +210,8 @@ export interface JobRecord {
 
   inbox: InboxEntry[]
   lastEventSeq: number
-  /** Events that a wait took before the bus had delivered them. */
-  takenAhead: number[]
+  /** The latest events that waits have taken, so that none answers a second wait or gets a run. */
+  taken: number[]
   droppedEvents: number
   /** What the bus has been told; null when a call to it may or may not have landed. */
   subscribed: string[] | null

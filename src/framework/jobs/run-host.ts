@@ -220,7 +220,7 @@ export class RunHost implements JobHost, Waiter {
     if (!activation.selectors.includes(selector)) activation.selectors.push(selector)
     const earlier = await syncer.catchUp(job, { selector, after: waitsBeginAfter(activation) })
     this.effects.signal.throwIfAborted()
-    receiveEarlier(store, job, activation, earlier)
+    receiveEarlier(store, job, earlier)
     activation.caughtUp.push(selector)
   }
 }

@@ -360,6 +360,24 @@ describe('EventJob', () => {
     ])
   })
 
+  test("an event that one run's wait took does not answer the next run", async () => {
+    const members = {
+      async onRun({ data }) {
+        seen.push([data, (await this.manager.waitForEvent('paid')).data])
+      },
+    }
+    const { engine } = await launch(collecting({}, members))
+    for (const n of [1, 2]) await engine.emit(new Order(n))
+    for (const payment of ['a', 'b']) {
+      await engine.emit('paid', payment)
+      await engine.advance('1m')
+    }
+    expect(seen).toEqual([
+      [1, 'a'],
+      [2, 'b'],
+    ])
+  })
+
   test('a stopped one hears nothing, and the bus forgets it', async () => {
     const { engine, job } = await launch(collecting({}))
     await engine.jobs.stop(job)
