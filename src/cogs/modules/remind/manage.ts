@@ -3,6 +3,7 @@ import {
   type CommandContext,
   command,
   component,
+  type JobInfo,
   modal,
   option,
   textInput,
@@ -57,7 +58,7 @@ async function change(
   const manager = managerOf(ctx, job.data)
   const data = text === undefined ? undefined : { text: text.trim() }
   const timing = when && { schedule: when.schedule, count: null, until: null }
-  let changed = await manager.modify(job.id, { ...timing, data })
+  let changed: JobInfo = await manager.modify(job.id, { ...timing, data })
   if (when && (changed.status === 'failed' || changed.status === 'stopped'))
     changed = await manager.start(job.id)
   if (when && changed.status === 'paused') changed = await manager.resume(job.id)

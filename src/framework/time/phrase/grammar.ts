@@ -150,7 +150,7 @@ function splitCron(text: string): [cron: string | undefined, rest: string] {
   const field = `(?:[\\d*?,/#l-]|${MONTH}|${WEEKDAY})+(?= |$)`
   const pattern = `^(?:cron:? )?(@[a-z]+(?<!noon)|[\\d*,/-]+ [\\d*,/-]+ [\\d*?,/l-]+(?: ${field}){2}(?: ${field}(?! times?\\b))?)(?= |$)`
   const match = /^[@\d*c]/.test(text) ? new RegExp(pattern).exec(text) : null
-  const cron = match?.[1] ?? (/^(?:\*|\d.*\*)/.test(text) ? text : undefined)
+  const cron = match?.[1] ?? (/^(?:\*|[\d,/-]+ .*\*)/.test(text) ? text : undefined)
   if (cron === undefined) return [undefined, text]
   parseCron(cron)
   return [normaliseCron(cron), text.slice(match?.[0].length ?? text.length)]
