@@ -22,14 +22,14 @@ test('the manual has every command with its options and level, and its examples 
   })
   const defined = (await bot.command('/definitions')).text.replace(/<(\w+)>/g, '$1').split('\n')
 
-  // /permissions checks the level as it runs, so that a refusal is audited. Its refusals say which level.
+  // These two check the level as they run, so that a refusal is audited. Their refusals say which level.
   const needed = {}
-  for (const line of ['grant who:member level:LOW', 'revoke who:member', 'list']) {
-    const { text } = await bot.command(`/permissions ${line}`, { force: true })
+  for (const line of ['grant who:member level:LOW', 'revoke who:member']) {
+    const { text } = await bot.command(`/permissions ${line}`, { user: 'moderator', force: true })
     needed[line.split(' ')[0]] = /needs level (\w+)/.exec(text)?.[1]
   }
   const enforced = defined.map((line) =>
-    line.replace(/^(\/permissions (\w+).* = ).*/, (_, usage, verb) => usage + needed[verb]),
+    line.replace(/^(\/permissions (grant|revoke).* = ).*/, (_, usage, verb) => usage + needed[verb]),
   )
   const documented = rows(manual)
     .filter(([first]) => /^`(\/|Apps)/.test(first))

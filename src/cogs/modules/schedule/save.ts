@@ -52,7 +52,7 @@ export async function save(ctx: BaseContext, draft: Draft): Promise<string> {
   if (!draft.jobId) return (await create(ctx, data, await readWhen(ctx, draft.when, draft))).join('\n')
   const when = draft.when.trim() ? await readWhen(ctx, draft.when) : undefined
   const timing = when && { schedule: when.schedule, count: null, until: null }
-  const job = await ctx.jobs.modify<Announcement>(draft.jobId, { ...timing, data })
+  const job = await ctx.jobs.modify<AnnouncementData>(draft.jobId, { ...timing, data })
   return [`Changed: ${summary(data)}`, ...(when ? confirmWhen(when) : [stateOf(job)]), ...advice(job)].join(
     '\n',
   )
