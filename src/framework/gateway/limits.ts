@@ -23,6 +23,8 @@ export const GATEWAY_LIMITS = {
   identifyTurnOpenMs: 1_000,
 
   batchEvents: 100,
+  /** The pause after a delivery, in which a busy scope's next batch gathers. Each call to a bus is billed. */
+  gatherMs: 50,
   /** A batch must fit one 2 MB row, at up to 3 bytes a character. */
   batchChars: 500_000,
   /** Past either of these, waiting events move from memory to storage. */

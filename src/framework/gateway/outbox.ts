@@ -18,7 +18,7 @@ interface Lane {
   sending?: { items: string[]; page?: Page }
   storedChars: number
   queue: string[]
-  /** Being delivered, or waiting to retry. */
+  /** Being delivered, gathering its next batch, or waiting to retry. */
   busy: boolean
   failures: number
   failingSince?: number
@@ -127,7 +127,8 @@ export class Outbox<Item> {
       if (sending.page) this.#removePage(lane, sending.page)
       else this.#countUnstored(items, -1)
       Object.assign(lane, { failures: 0, failingSince: undefined })
-      retry()
+      if (lane.storedChars > 0 || lane.queue.length >= this.#limits.batchEvents) retry()
+      else setTimeout(retry, this.#limits.gatherMs)
     } catch (error) {
       if (!sending.page) lane.queue.unshift(...items)
       if (lane.failures++ === 0) this.#owner.failed(lane.key, error)

@@ -1,5 +1,6 @@
 import { ids, startBot, type TestBot } from 'cogwork/testing'
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest'
+import { GATEWAY_LIMITS } from '../../../src/framework/gateway/limits.ts'
 import { eventually, gatewayDrained, health } from './helpers.ts'
 
 const INTENTS = 'GUILD_MESSAGES, DirectMessages, message_content, GUILD_MESSAGE_TYPING'
@@ -164,6 +165,8 @@ describe('faults', () => {
     gateway.disconnect(4014)
     const line = await bot.waitForLog({ event: 'gateway', name: 'halted', code: 4014 })
     expect(JSON.stringify(line)).toContain('Developer Portal')
+    // A log line can run ahead of the write that it reports. An answer cannot.
+    expect((await shard()).state).toBe('halted')
     const { connections } = gateway.counts
     await bot.crash()
     await bot.advance('1h')
@@ -309,11 +312,18 @@ describe('Webhook Events', () => {
 
 describe('settings and shards', () => {
   test('when Discord wants more shards it starts them, each in its turn', async () => {
+    await bot.advance('1m')
     bot.gateway.shards = 3
     gateway.rules.requiredShards = 3
     gateway.disconnect(4011)
     await bot.waitForLog({ event: 'gateway', name: 'halted', code: 4011 })
-    await reconnected()
+    await bot.cron()
+    while (gateway.shards.length < 3) {
+      const turn = Math.ceil(bot.now() / GATEWAY_LIMITS.identifyTurnMs)
+      await bot.advanceTo(turn * GATEWAY_LIMITS.identifyTurnMs)
+      await bot.cron()
+      await eventually(() => expect(gateway.shards).toContain(turn % 3))
+    }
     expect(gateway.shards).toEqual([0, 1, 2])
     for (const index of [3n, 4n, 5n]) {
       bot.dispatch('MESSAGE_CREATE', {

@@ -26,7 +26,7 @@ function withStorage(body) {
       new Outbox(
         new Backlog(sql),
         { deliver, failed() {}, dropped: (...report) => dropped.push(report) },
-        { ...GATEWAY_LIMITS, retryBaseMs: 1, retryMaxMs: 2, ...limits },
+        { ...GATEWAY_LIMITS, gatherMs: 1, retryBaseMs: 1, retryMaxMs: 2, ...limits },
       )
     return body({ open, written, dropped })
   })
@@ -135,3 +135,15 @@ test('under any mix of failures and checkpoints, each lane gets each item once a
   )
   return fc.assert(property, { seed: 5, numRuns: 25 })
 })
+
+test('a lone item leaves at once, and those that follow closely share a batch', () =>
+  withStorage(async ({ open }) => {
+    const batches = []
+    const outbox = open(async (_, items) => batches.push(items), { gatherMs: 1_000 })
+    for (const item of range(4)) {
+      outbox.add('a', item)
+      await delay(0)
+    }
+    await eventually(() => expect(batches).toEqual([[0], [1, 2, 3]]))
+    await eventually(() => expect(outbox.idle).toBe(true))
+  }))

@@ -81,10 +81,16 @@ export class GatewayServer {
     )
   }
 
-  /** Waits until the bot is connected, and has read every dispatch made so far. */
+  /** Waits until each shard that has a session is connected, and has read every dispatch made so far. */
   async received(timeoutMs?: number): Promise<void> {
+    const attached = (): boolean => {
+      this.#expire()
+      const { shards } = this
+      const sessions = [...this.#sessions.values()]
+      return shards.length > 0 && sessions.every(({ audience }) => shards.includes(audience.shard[0]))
+    }
     for (;;) {
-      await this.connected(timeoutMs)
+      await waitFor(attached, () => 'the bot to be connected to the Gateway', timeoutMs)
       const links = [...this.#sessions.values()].flatMap(({ link }) => (link?.live ? link : []))
       if ((await Promise.all(links.map((link) => link.flush()))).every(Boolean)) return
     }
