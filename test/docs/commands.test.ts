@@ -22,14 +22,17 @@ test('the manual has every command with its options and level, and its examples 
   })
   const defined = (await bot.command('/definitions')).text.replace(/<(\w+)>/g, '$1').split('\n')
 
-  // These two check the level as they run, so that a refusal is audited. Their refusals say which level.
+  // These check the level as they run, so that a refusal is audited. Their refusals say which level.
   const needed = {}
-  for (const line of ['grant who:member level:LOW', 'revoke who:member']) {
-    const { text } = await bot.command(`/permissions ${line}`, { user: 'moderator', force: true })
+  for (const line of ['grant who:member level:LOW', 'revoke who:member', 'list']) {
+    const { text } = await bot.command(`/permissions ${line}`, {
+      user: line === 'list' ? 'member' : 'moderator',
+      force: true,
+    })
     needed[line.split(' ')[0]] = /needs level (\w+)/.exec(text)?.[1]
   }
   const enforced = defined.map((line) =>
-    line.replace(/^(\/permissions (grant|revoke).* = ).*/, (_, usage, verb) => usage + needed[verb]),
+    line.replace(/^(\/permissions (\w+).* = ).*/, (_, usage, verb) => usage + needed[verb]),
   )
   const documented = rows(manual)
     .filter(([first]) => /^`(\/|Apps)/.test(first))
