@@ -13,6 +13,7 @@ CREATE TABLE `audit_log` (
 --> statement-breakpoint
 CREATE INDEX `audit_by_scope` ON `audit_log` (`scope`,`at`,`id`);--> statement-breakpoint
 CREATE INDEX `audit_by_actor` ON `audit_log` (`actor_id`);--> statement-breakpoint
+CREATE INDEX `audit_by_subject` ON `audit_log` (`target`) WHERE job_type IS NULL;--> statement-breakpoint
 CREATE INDEX `audit_by_age` ON `audit_log` (`at`);--> statement-breakpoint
 CREATE TABLE `batch_events` (
 	`scope` text NOT NULL,

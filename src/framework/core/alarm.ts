@@ -1,5 +1,7 @@
 /** An alarm this long overdue may be reported as set and yet never run. */
 const STALE_MS = 30_000
+/** The runtime cannot hold a time that is centuries away, so one is approached in steps. */
+const DECADE_MS = 3650 * 86_400_000
 
 /** An object's one alarm. Each `setAlarm` is a billed write, so it is set only when the time changes. */
 export class Alarm {
@@ -23,9 +25,10 @@ export class Alarm {
     }
   }
 
-  set(at: number | null): void {
+  set(wanted: number | null): void {
     if (this.#ringing) return
     const now = Date.now()
+    const at = wanted && Math.min(wanted, (Math.floor(now / DECADE_MS) + 2) * DECADE_MS)
     const current = this.#setFor
     if (at === null) {
       // One that is left set only wakes the object to find nothing to do.

@@ -21,8 +21,8 @@ export interface Effects {
   /** As `perform`, for an action that changes nothing. A failed run that is made again may read afresh. */
   read<T>(name: string, action: () => Promise<T>): Promise<T>
   /**
-   * Calls `poll` until it answers, or throws a WaitTimeoutError. A job polls only when something wakes it,
-   * unless `unprompted` says that nothing will.
+   * Calls `poll` until it answers, or throws a WaitTimeoutError. `wokenBy` names a job that will wake
+   * this one when the answer may have changed; a job then polls only when it does.
    */
-  until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number, unprompted?: boolean): Promise<T>
+  until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number, wokenBy?: string): Promise<T>
 }

@@ -85,6 +85,8 @@ export const auditLog = sqliteTable(
   (table) => [
     index('audit_by_scope').on(table.scope, table.at, table.id),
     index('audit_by_actor').on(table.actorId),
+    // Entries about a person rather than a job, for erasing them.
+    index('audit_by_subject').on(table.target).where(sql`job_type IS NULL`),
     index('audit_by_age').on(table.at),
   ],
 )

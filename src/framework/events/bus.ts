@@ -11,7 +11,7 @@ import { EventLog, type LoggedEvent, type Lookback, seqAt, timeOf } from './even
 import { type Budget, Fanout, type FanoutState, type Subscription } from './fanout.ts'
 import { Launcher } from './launcher.ts'
 import { isCustom } from './match.ts'
-import type { Posting, Recipient } from './publish.ts'
+import type { Posting, Receipt, Recipient } from './publish.ts'
 
 const STATE_KEY = 'bus'
 const BUS_FORMAT = 1
@@ -72,18 +72,20 @@ export class Bus {
     return earliest([this.#workAt, this.#purgeAt, this.#emptyAt])
   }
 
-  /** Returns the ids that are new. With `remember`, even those that nothing here wants will be known again. */
-  publish(postings: Posting[], remember: boolean): string[] {
-    const fresh: string[] = []
+  /** With `remember`, even the events that nothing here wants will be known again. */
+  publish(postings: Posting[], remember: boolean): Receipt[] {
+    const receipts: Receipt[] = []
     const batches = new Map<string, { lane: BatchLane; events: LoggedEvent[] }>()
     for (const { envelope, recipients } of postings) {
-      if (this.#isRepeat(envelope)) continue
-      fresh.push(envelope.id)
+      const receipt = this.#recognise(envelope)
+      receipts.push(receipt)
+      if (!receipt.fresh) continue
       const subscribed = this.#fanout.wants(envelope)
       const logged = subscribed || isCustom(envelope)
       if (!logged && !remember && recipients.length === 0) continue
       const event = { seq: Math.max(this.#state.head + 1, seqAt(Date.now())), envelope }
       this.#state.head = event.seq
+      receipt.seq = event.seq
       if (logged || !envelope.stream) this.#log.append(event)
       if (envelope.stream) this.#advanceStream(envelope.stream)
       if (subscribed) this.#fanout.owe(event.seq)
@@ -99,7 +101,7 @@ export class Bus {
     }
     for (const { lane, events } of batches.values()) this.#batcher.add(lane, events)
     this.#save()
-    return fresh
+    return receipts
   }
 
   subscribe(subscription: Subscription, lookback?: Lookback): LoggedEvent[] {
@@ -111,11 +113,8 @@ export class Bus {
     this.#batcher.done(jobId)
   }
 
-  batchOf(eventId: string, { type, key = '' }: Recipient): string | null {
-    const seq = this.#log.seqOf(eventId)
-    return seq === undefined
-      ? null
-      : this.#batcher.jobOf({ scope: this.#state.scope, listener: type, key }, seq)
+  batchOf(seq: number, { type, key = '' }: Recipient): string | null {
+    return this.#batcher.jobOf({ scope: this.#state.scope, listener: type, key }, seq)
   }
 
   /** One alarm's share of the work. */
@@ -150,13 +149,16 @@ export class Bus {
     return idle ? timeOf(this.#state.head) + LIMITS.eventMemoryMs + PURGE_SLACK_MS : null
   }
 
-  #isRepeat({ id, stream }: Envelope): boolean {
-    if (!stream) return this.#log.seqOf(id) !== undefined
-    return (
-      this.#state.streams[stream.id]?.some(
-        ({ session, seq }) => session === stream.session && seq >= stream.seq,
-      ) ?? false
-    )
+  #recognise({ id, stream }: Envelope): Receipt {
+    if (!stream) {
+      const seq = this.#log.seqOf(id)
+      return { id, fresh: seq === undefined, seq }
+    }
+    const sessions = this.#state.streams[stream.id] ?? []
+    return {
+      id,
+      fresh: !sessions.some(({ session, seq }) => session === stream.session && seq >= stream.seq),
+    }
   }
 
   #advanceStream({ id, session, seq }: NonNullable<Envelope['stream']>): void {

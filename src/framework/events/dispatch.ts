@@ -74,14 +74,14 @@ function checked(event: BaseEvent, origin: Pick<Envelope, 'id' | 'scope' | 'dept
 async function pollListener(
   caller: Caller,
   scope: Scope,
-  eventId: string,
+  seq: number,
   to: Recipient,
 ): Promise<Ready<StoredOutcome>> {
   const { env } = caller.runtime
   const id =
     to.key === undefined
-      ? await listenerJobId(scope, to.type, eventId)
-      : await callBus(env, scope, (bus) => bus.batchOf(eventId, to))
+      ? await listenerJobId(scope, to.type, seq)
+      : await callBus(env, scope, (bus) => bus.batchOf(seq, to))
   if (id === null) return undefined
   const ended = await callJob(env, id, (job) => job.outcome())
   if (!ended) return undefined
@@ -117,37 +117,37 @@ export async function dispatchEvent(
 ): Promise<Dispatched> {
   const { runtime, effects } = caller
   const { scope = caller.scope } = options
-  const { id, fresh, inline, recipients } = await effects.perform(
-    `dispatch ${event.name}`,
-    async (effect) => {
-      const id = options.id === undefined ? effect.nonce : `id:${options.id}`
-      const envelope = checked(classed(caller, event), { id, scope, depth: caller.depth + 1 })
-      const actor = await caller.actor()
-      const verdict = decide(actor, { kind: 'dispatch', scope, builtIn: !isCustom(envelope) })
-      if (!verdict.allowed) {
-        const action = {
-          operation: 'dispatch',
-          target: envelope.name,
-          allowed: false,
-          detail: verdict.reason,
-        }
-        await writeAudit(runtime.db, [auditEntry(effect.key, actor, action)])
-        throw new JobError('denied', verdict.reason)
+  const {
+    id,
+    fresh,
+    seq = 0,
+    inline,
+    recipients,
+  } = await effects.perform(`dispatch ${event.name}`, async (effect) => {
+    const id = options.id === undefined ? effect.nonce : `id:${options.id}`
+    const envelope = checked(classed(caller, event), { id, scope, depth: caller.depth + 1 })
+    const actor = await caller.actor()
+    const verdict = decide(actor, { kind: 'dispatch', scope, builtIn: !isCustom(envelope) })
+    if (!verdict.allowed) {
+      const action = {
+        operation: 'dispatch',
+        target: envelope.name,
+        allowed: false,
+        detail: verdict.reason,
       }
-      const published = await publish(runtime, [envelope])
-      return {
-        id,
-        fresh: published.fresh.includes(id),
-        inline: await published.inline,
-        recipients: published.postings[0]?.recipients ?? [],
-      }
-    },
-  )
+      await writeAudit(runtime.db, [auditEntry(effect.key, actor, action)])
+      throw new JobError('denied', verdict.reason)
+    }
+    const published = await publish(runtime, [envelope])
+    return {
+      ...(published.receipts[0] ?? { id, fresh: true }),
+      inline: await published.inline,
+      recipients: published.postings[0]?.recipients ?? [],
+    }
+  })
   const later = recipients.map((to) => {
-    const poll = (): Promise<Ready<StoredOutcome>> => pollListener(caller, scope, id, to)
-    return lazyResult(to.listener, () =>
-      effects.until(`listener ${to.listener}`, poll, LIMITS.defaultWaitMs, true),
-    )
+    const poll = (): Promise<Ready<StoredOutcome>> => pollListener(caller, scope, seq, to)
+    return lazyResult(to.listener, () => effects.until(`listener ${to.listener}`, poll, LIMITS.defaultWaitMs))
   })
   const done = inline.map(({ listener, ...outcome }) => lazyResult(listener, async () => outcome))
   return { id, fresh, results: [...done, ...later] }

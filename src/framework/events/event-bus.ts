@@ -3,7 +3,7 @@ import { Alarm } from '../core/alarm.ts'
 import type { Env } from '../core/env.ts'
 import { LIMITS } from '../core/limits.ts'
 import type { Scope } from '../core/scope.ts'
-import { JobError } from '../jobs/errors.ts'
+import { JobError, refuseLongChain } from '../jobs/errors.ts'
 import { type Answer, answer } from '../jobs/rpc.ts'
 import type { Runtime } from '../runtime.ts'
 import { describeError, log } from '../telemetry/log.ts'
@@ -11,7 +11,7 @@ import { Bus, busExists } from './bus.ts'
 import type { LoggedEvent, Lookback } from './event-log.ts'
 import type { Subscription } from './fanout.ts'
 import { isCustom } from './match.ts'
-import type { Posting, Recipient } from './publish.ts'
+import type { Posting, Receipt, Recipient } from './publish.ts'
 
 const FAULT_RETRY_MS = 30_000
 /** A command's job and that job's event are not yet a chain. */
@@ -25,13 +25,14 @@ export abstract class EventBus extends DurableObject<Env> {
 
   protected abstract runtime(): Promise<Runtime>
 
-  /** Returns the ids that are new. */
-  publish(postings: Posting[], remember: boolean): Promise<Answer<string[]>> {
+  publish(postings: Posting[], remember: boolean): Promise<Answer<Receipt[]>> {
     const stores =
       remember || postings.some(({ envelope, recipients }) => recipients.length > 0 || isCustom(envelope))
     return this.#serve(stores, (bus) => {
       for (const { envelope } of postings) this.#refuseRunaway(envelope.depth)
-      return bus?.publish(postings, remember) ?? postings.map(({ envelope }) => envelope.id)
+      return (
+        bus?.publish(postings, remember) ?? postings.map(({ envelope }) => ({ id: envelope.id, fresh: true }))
+      )
     })
   }
 
@@ -47,8 +48,8 @@ export abstract class EventBus extends DurableObject<Env> {
   }
 
   /** The job whose batch holds an event, or null until there is one. */
-  batchOf(eventId: string, recipient: Recipient): Promise<Answer<string | null>> {
-    return this.#serve(false, (bus) => bus?.batchOf(eventId, recipient) ?? null)
+  batchOf(seq: number, recipient: Recipient): Promise<Answer<string | null>> {
+    return this.#serve(false, (bus) => bus?.batchOf(seq, recipient) ?? null)
   }
 
   erase(): Promise<Answer<void>> {
@@ -74,12 +75,7 @@ export abstract class EventBus extends DurableObject<Env> {
   }
 
   #refuseRunaway(depth: number): void {
-    if (depth > LIMITS.chainDepth) {
-      throw new JobError(
-        'runaway',
-        `A chain of jobs and events may be ${LIMITS.chainDepth} long without a pause.`,
-      )
-    }
+    refuseLongChain(depth)
     if (depth <= UNCHAINED_DEPTH) return
     const minute = Math.floor(Date.now() / 60_000)
     if (minute !== this.#chained.minute) this.#chained = { minute, count: 0 }

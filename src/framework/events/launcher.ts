@@ -76,7 +76,7 @@ export class Launcher {
   async #launch({ seq, type, body }: Launch): Promise<boolean> {
     const envelope: Envelope = JSON.parse(body)
     try {
-      const id = await listenerJobId(envelope.scope, type, envelope.id)
+      const id = await listenerJobId(envelope.scope, type, seq)
       await createListenerJob(this.#env, { id, type, firstSeq: seq, batch: false }, [envelope])
       return true
     } catch (error) {

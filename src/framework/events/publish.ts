@@ -27,18 +27,25 @@ export interface Posting {
   recipients: Recipient[]
 }
 
+/** What a bus did with an event. `seq` is its place there, or that of the event that it repeats. */
+export interface Receipt {
+  id: string
+  fresh: boolean
+  seq?: number
+}
+
 export type InlineOutcome = { listener: string } & ({ value?: unknown } | { error: StoredError })
 
 export interface Published {
-  /** The ids that had not been seen before. */
-  fresh: string[]
+  receipts: Receipt[]
   postings: Posting[]
   /** The inline listeners' work. It never rejects; keep the invocation alive for it. */
   inline: Promise<InlineOutcome[]>
 }
 
-export const listenerJobId = (scope: Scope, type: string, eventId: string): Promise<string> =>
-  deriveJobId(scope, type, 'event', eventId)
+/** By the event's place in its bus, since its id may be used again while this job is still there. */
+export const listenerJobId = (scope: Scope, type: string, seq: number): Promise<string> =>
+  deriveJobId(scope, type, 'event', String(seq))
 
 /** The type of the job that a lifecycle event is about. */
 function subjectOf({ lineage, data }: Envelope): string | undefined {
@@ -123,16 +130,16 @@ async function publishIn(runtime: Runtime, scope: Scope, envelopes: Envelope[]):
     }
     postings.push({ envelope, recipients })
   }
-  const fresh: string[] = []
+  const receipts: Receipt[] = []
   const needsBus = new Set(inline.map(({ envelope }) => envelope.id))
   for (const chunk of chunkByBytes(postings, CALL_BYTES)) {
     const remember = chunk.some(({ envelope }) => needsBus.has(envelope.id))
-    fresh.push(...(await callBus(runtime.env, scope, (bus) => bus.publish(chunk, remember))))
+    receipts.push(...(await callBus(runtime.env, scope, (bus) => bus.publish(chunk, remember))))
   }
-  const isFresh = new Set(fresh)
+  const isFresh = new Set(receipts.filter(({ fresh }) => fresh).map(({ id }) => id))
   const calls = inline.filter(({ envelope }) => isFresh.has(envelope.id))
   return {
-    fresh,
+    receipts,
     postings,
     inline: Promise.all(calls.map(({ entry, envelope }) => runInline(runtime, entry, envelope, unloaded))),
   }
@@ -143,7 +150,7 @@ export async function publish(runtime: Runtime, envelopes: Envelope[]): Promise<
   const byScope = Map.groupBy(envelopes, ({ scope }) => scope)
   const parts = await Promise.all([...byScope].map(([scope, some]) => publishIn(runtime, scope, some)))
   return {
-    fresh: parts.flatMap(({ fresh }) => fresh),
+    receipts: parts.flatMap(({ receipts }) => receipts),
     postings: parts.flatMap(({ postings }) => postings),
     inline: Promise.all(parts.map(({ inline }) => inline)).then((outcomes) => outcomes.flat()),
   }

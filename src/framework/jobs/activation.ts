@@ -15,7 +15,7 @@ import {
   stop,
   wakeWatchers,
 } from './lifecycle.ts'
-import type { Activation, JobRecord, JournalEntry, Task } from './record.ts'
+import type { Activation, JobRecord, Task } from './record.ts'
 import { isActive, isFinal } from './status.ts'
 import { changeTiming, planDue, repeats, type TimingOptions } from './timing.ts'
 
@@ -32,21 +32,23 @@ export interface Ending {
   timing: TimingOptions[]
 }
 
-/** A run that was scheduled at least this long after its job was made starts a new chain. */
-const CHAIN_GAP_MS = 60_000
+/** Work that comes at least this long after what caused it starts a new chain. */
+export const CHAIN_GAP_MS = 60_000
+/** A job that makes itself due again at once waits this long, so that a loop cannot spin. */
+const REST_MS = 1000
 
 /** When the job next has code to run: 0 for at once, null for never unless something happens. */
 export function workDueAt(job: JobRecord): number | null {
   if (job.status === 'paused') return null
   if (job.active) return Math.max(job.active.notBefore, job.active.woken ? 0 : job.active.wakeAt)
-  if (job.tasks.length > 0) return 0
+  if (job.tasks.length > 0) return job.restUntil
   if (job.status !== 'idle') return null
-  if (job.traits.events) return job.inbox.some((entry) => entry.queued) ? 0 : null
-  return job.nextAt === null ? null : job.nextAt + job.nextJitterMs
+  if (job.traits.events) return job.inbox.some((entry) => entry.queued) ? job.restUntil : null
+  return job.nextAt === null ? null : Math.max(job.restUntil, job.nextAt + job.nextJitterMs)
 }
 
 function takeTask(job: JobRecord, now: number): { task: Task; depth: number } | undefined {
-  const depthAt = (at: number): number => (at - job.createdAt < CHAIN_GAP_MS ? job.depth : 0)
+  const depthAt = (at: number): number => (at - job.chain.at < CHAIN_GAP_MS ? job.chain.depth : 0)
   const queued = job.tasks.shift()
   if (queued) return { task: queued, depth: depthAt(now) }
   const entry = job.inbox.find((candidate) => candidate.queued)
@@ -65,14 +67,6 @@ function takeTask(job: JobRecord, now: number): { task: Task; depth: number } | 
   return run === null
     ? undefined
     : { task: { hook: 'onRun', dueAt: run, missed, manual: false }, depth: depthAt(run) }
-}
-
-/** The effects before the first one that failed. They are not repeated when the run is made again. */
-function settledEffects(journal: JournalEntry[]): JournalEntry[] {
-  const firstFailure = journal.findIndex((entry) => entry.error)
-  const succeeded = firstFailure < 0 ? journal : journal.slice(0, firstFailure)
-  // What was read after the last change is read again, since it may have been put right meanwhile.
-  return succeeded.slice(0, succeeded.findLastIndex((entry) => !entry.read) + 1)
 }
 
 /** Makes the next due task the job's activation. Returns null when the missed-run policy leaves nothing to run. */
@@ -94,8 +88,9 @@ export function beginActivation(job: JobRecord, now: number): Activation | null 
     task,
     startedAt: now,
     depth,
-    data: job.data,
-    journal: settledEffects(failed?.journal ?? []),
+    data: task.formerData ?? job.data,
+    journal: failed?.journal ?? [],
+    forks: failed?.forks ?? [],
     pending: {},
     attempts: 0,
     crashes: 0,
@@ -132,17 +127,17 @@ function applyIntent(job: JobRecord, { verb, reason }: Intent, now: number, dept
     else if (verb === 'pause') pause(job, reason)
     else {
       restart(job, 'self', now)
-      // A job that restarts itself in a loop must not spin.
-      if (job.nextAt !== null) job.nextAt = Math.max(job.nextAt, now + 1000)
+      job.restUntil = now + REST_MS
     }
   }
 }
 
 /** What follows a failure once its error hook, if any, has run. */
-function afterFailure(job: JobRecord, now: number, depth: number): void {
+function afterFailure(job: JobRecord, { task, depth }: Activation, now: number): void {
+  const ofRun = task.hook === 'onRun' || task.hook === 'onRunError'
   const recurring = job.traits.events !== null || repeats(job.timing)
   const tolerant = job.traits.afterFailure === 'continue' || job.declared
-  if (job.failure?.task.hook === 'onRun' && recurring && tolerant) job.failure = null
+  if (ofRun && recurring && tolerant) job.failure = null
   else finish(job, 'failed', { by: 'self', now, reason: job.lastError?.message ?? null, depth })
 }
 
@@ -156,8 +151,12 @@ const handlesFailure = ({ hook }: Task): boolean => hook === 'onRunError' || hoo
 
 export function succeed(job: JobRecord, activation: Activation, ending: Ending, now: number): void {
   const { task, depth } = activation
-  job.data = ending.data
   leave(job)
+  if (task.formerData) {
+    completeIfSpent(job, now, depth)
+    return
+  }
+  job.data = ending.data
   if (task.hook === 'onInit') job.initialized = true
   if (task.hook === 'onRun') {
     job.result = ending.result
@@ -165,9 +164,10 @@ export function succeed(job: JobRecord, activation: Activation, ending: Ending, 
   }
   if (isFinal(job.status)) return
   for (const options of ending.timing) applyTiming(job, changeTiming(job.timing, options, now), now)
+  if (ending.timing.length > 0 && job.nextAt !== null && job.nextAt <= now) job.restUntil = now + REST_MS
   if (handlesFailure(task)) {
     if (ending.intent) job.failure = null
-    else afterFailure(job, now, depth)
+    else afterFailure(job, activation, now)
   }
   if (ending.intent) applyIntent(job, ending.intent, now, depth)
   completeIfSpent(job, now, depth)
@@ -178,17 +178,18 @@ export function fail(job: JobRecord, activation: Activation, error: StoredError,
   const { task, depth } = activation
   leave(job)
   remember(job, activation, { outcome: 'failed', endedAt: now, error: error.message })
-  if (handlesFailure(task)) afterFailure(job, now, depth)
+  if (handlesFailure(task)) afterFailure(job, activation, now)
   else if (task.hook !== 'onStopError') {
     job.lastError = { ...error, at: now }
     const errorHook = (
       { onInit: null, onStart: 'onStartError', onRun: 'onRunError', onStop: 'onStopError' } as const
     )[task.hook as 'onInit' | 'onStart' | 'onRun' | 'onStop']
-    if (task.hook !== 'onStop') job.failure = activation
-    const handled = errorHook !== null && queueHook(job, { hook: errorHook, error })
+    if (task.hook === 'onRun') job.failure = activation
+    const handled =
+      errorHook !== null && queueHook(job, { hook: errorHook, error, formerData: task.formerData })
     // The error hook goes ahead of anything that was queued while the activation ran.
     if (handled) job.tasks.unshift(...job.tasks.splice(-1))
-    else if (task.hook !== 'onStop') afterFailure(job, now, depth)
+    else if (task.hook !== 'onStop') afterFailure(job, activation, now)
   }
   completeIfSpent(job, now, depth)
 }

@@ -48,7 +48,8 @@ export function proposeChange(
 
 export function applyTiming(job: JobRecord, timing: Timing, now: number): void {
   const rescheduled = timing.schedule !== job.timing.schedule
-  const extended = timing.until !== job.timing.until && job.nextAt === null && repeats(timing)
+  const newEnd = timing.until !== job.timing.until || timing.count !== job.timing.count
+  const extended = newEnd && job.nextAt === null && repeats(timing)
   job.timing = timing
   // A new time replaces the run that failed, which starting the job would otherwise make first.
   if (rescheduled && job.status === 'failed') job.failure = null
@@ -61,7 +62,7 @@ export function applyTiming(job: JobRecord, timing: Timing, now: number): void {
 
 function runNow(job: JobRecord, now: number): void {
   if (job.status === 'failed') {
-    const retries = job.failure?.task.hook === 'onRun'
+    const retries = job.failure !== null
     start(job, now)
     if (retries || job.traits.events || !isActive(job.status)) return
   }

@@ -6,6 +6,7 @@ import {
   UserError,
   WaitTimeoutError,
 } from '../core/errors.ts'
+import { LIMITS } from '../core/limits.ts'
 import { DiscordError } from '../discord/errors.ts'
 import { redact } from '../telemetry/log.ts'
 
@@ -24,6 +25,14 @@ export class JobError extends UserError {
 
 /** The same answer whether the job is missing or behind a wall. */
 export const notFound = (): JobError => new JobError('not-found', 'There is no such job here.')
+
+export function refuseLongChain(depth: number): void {
+  if (depth <= LIMITS.chainDepth) return
+  throw new JobError(
+    'runaway',
+    `A chain of jobs and events may be ${LIMITS.chainDepth} long without a pause.`,
+  )
+}
 
 /** An error as it is journalled and sent between objects. */
 export interface StoredError {

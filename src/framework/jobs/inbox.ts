@@ -110,7 +110,8 @@ export function takeEvent(
   for (const entry of job.inbox.filter(({ seq }) => seq > after)) {
     const envelope = store.event(entry.seq)
     const accepted = accepts(envelope)
-    pending.seen = entry.seq
+    // Past the last one delivered, the bus may still hold earlier events.
+    if (entry.seq <= job.lastEventSeq) pending.seen = entry.seq
     if (!accepted) continue
     job.inbox = job.inbox.filter((other) => other !== entry)
     job.taken = [...job.taken.filter((seq) => mayComeAgain(job, seq)), entry.seq].slice(-LIMITS.journalSteps)

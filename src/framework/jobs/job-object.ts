@@ -10,13 +10,14 @@ import type { Runtime } from '../runtime.ts'
 import { describeError, log } from '../telemetry/log.ts'
 import { expireUnregistered } from './activation.ts'
 import { acceptPress, type Press, type PressVerdict } from './components.ts'
-import { type Created, type CreateRequest, Creator } from './creation.ts'
+import { type Created, Creator } from './creation.ts'
 import { JobError, type StoredError } from './errors.ts'
 import { receive } from './inbox.ts'
 import { detailsOf, type JobDetails } from './info.ts'
 import { adopt, eventCheck } from './instance.ts'
 import { JobStore } from './job-store.ts'
 import { finish } from './lifecycle.ts'
+import type { CreateRequest } from './new-record.ts'
 import { type JobOutcome, observe, type Want } from './observe.ts'
 import { codeDueAt, distrustRow, isRemovable } from './owed.ts'
 import { type ControlRequest, control, invoke, requireReadable } from './requests.ts'
@@ -114,10 +115,13 @@ export abstract class JobObject extends DurableObject<Env> {
   }
 
   /** A job that this one watches has changed. */
-  wake(): Promise<Answer<void>> {
+  wake(changedId: string): Promise<Answer<void>> {
     return this.#serve(({ store }) => {
       const active = store.visible?.active
       if (!active) return
+      for (const pending of Object.values(active.pending)) {
+        if (pending.watch?.jobId === changedId) delete pending.watch
+      }
       active.woken = true
       this.#changed()
     })

@@ -7,7 +7,11 @@ import { notFound } from './errors.ts'
 import { distrustRow, nextWake, owesSubscription, rowIsStale } from './owed.ts'
 import { type JobRecord, RECORD_FORMAT } from './record.ts'
 
-const RECORD_KEY = 'job'
+/** A stored value may take 2 MB, and a character two bytes. */
+const PIECE_CHARS = 900_000
+const pieceKey = (index: number): string => (index === 0 ? 'job' : `job:${index}`)
+/** The last piece is the first that is not full. */
+const piecesOf = (text = ''): number => Math.floor(text.length / PIECE_CHARS) + 1
 const eventKey = (seq: number): string => `event:${seq}`
 
 /** The events that a record refers to. */
@@ -46,7 +50,7 @@ export class JobStore {
 
   /** Drops what has not been saved. */
   reload(): void {
-    this.#saved = this.#storage.kv.get<string>(RECORD_KEY)
+    this.#saved = this.#read()
     const job: JobRecord | undefined = this.#saved === undefined ? undefined : JSON.parse(this.#saved)
     if (job && job.format !== RECORD_FORMAT) {
       const message = `This job is stored in format ${job.format}, by a newer Cogwork. Deploy that version again.`
@@ -74,7 +78,7 @@ export class JobStore {
     if (!job) return
     job.outbox = job.outbox.filter((item) => item.kind !== 'event' || isWanted(this.#runtime, item.envelope))
     const text = JSON.stringify(job)
-    if (text !== this.#saved) this.#storage.kv.put(RECORD_KEY, text)
+    if (text !== this.#saved) this.#write(text)
     this.#saved = text
     const needed = eventsOf(job)
     for (const seq of this.#events) if (!needed.has(seq)) this.#storage.kv.delete(eventKey(seq))
@@ -98,5 +102,18 @@ export class JobStore {
     this.#events = new Set()
     this.alarm.distrust()
     await this.#storage.deleteAll()
+  }
+
+  #read(index = 0): string | undefined {
+    const piece = this.#storage.kv.get<string>(pieceKey(index))
+    return piece?.length === PIECE_CHARS ? piece + this.#read(index + 1) : piece
+  }
+
+  #write(text: string): void {
+    const { kv } = this.#storage
+    for (let index = 0; index < Math.max(piecesOf(text), piecesOf(this.#saved)); index++) {
+      if (index >= piecesOf(text)) kv.delete(pieceKey(index))
+      else kv.put(pieceKey(index), text.slice(index * PIECE_CHARS, (index + 1) * PIECE_CHARS))
+    }
   }
 }

@@ -9,6 +9,8 @@ import { type FinalStatus, isActive, type JobStatus, TRANSITIONS } from './statu
 import { firstOccurrence, repeats } from './timing.ts'
 
 const ENDED_EVENTS = { completed: OnJobCompleted, failed: OnJobFailed, killed: OnJobKilled }
+/** The Cron Trigger has to see that a declared job has ended, or it would create it again. */
+const DECLARED_RETENTION_MS = 86_400_000
 
 export function moveTo(job: JobRecord, status: JobStatus): void {
   if (job.status !== status && !TRANSITIONS[job.status].includes(status)) {
@@ -86,7 +88,8 @@ function halt(job: JobRecord, reason: StopReason, now: number): void {
   job.nextAt = null
   if (reason.cause !== 'failed') job.failure = null
   // A class without onStart leaves no trace of a restart, so quick restarts could queue onStop without end.
-  if (started && !job.tasks.some(({ hook }) => hook === 'onStop')) queueHook(job, { hook: 'onStop', reason })
+  if (started && !job.tasks.some(({ hook, formerData }) => hook === 'onStop' && !formerData))
+    queueHook(job, { hook: 'onStop', reason })
 }
 
 export function initialize(job: JobRecord): void {
@@ -109,7 +112,7 @@ export function start(job: JobRecord, now: number): void {
   if (job.traits.events) return
   // An occurrence that has run in this very millisecond is not run again.
   const next = firstOccurrence(job.timing, now + Number(repeats(job.timing) && job.history.length > 0))
-  scheduleAt(job, retried && !retried.manual && next !== null && next <= now ? null : next)
+  scheduleAt(job, retried && !retried.manual && !repeats(job.timing) ? null : next)
   completeIfSpent(job, now)
 }
 
@@ -145,8 +148,8 @@ export function finish(
   moveTo(job, status)
   job.reason = end.reason
   job.finishedAt = end.now
-  job.expiresAt =
-    end.now + Math.max(job.traits.retentionMs, status === 'failed' ? LIMITS.failedRetentionMs : 0)
+  const least = status === 'failed' ? LIMITS.failedRetentionMs : job.declared ? DECLARED_RETENTION_MS : 0
+  job.expiresAt = end.now + Math.max(job.traits.retentionMs, least)
   job.held = null
   // A failed job keeps its events, so that running it again loses none.
   if (status !== 'failed') {

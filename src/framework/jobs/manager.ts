@@ -8,11 +8,11 @@ import { type Dispatched, type DispatchOptions, dispatchEvent } from '../events/
 import type { BaseEvent, CustomEvent, EventClass } from '../events/event.ts'
 import type { Caller } from '../kit/toolkit.ts'
 import type { Control, JobChange } from './control.ts'
-import type { CreateRequest } from './creation.ts'
 import { JobError } from './errors.ts'
 import { type AuditFilter, findAudit, findJobs, type JobFilter } from './find.ts'
 import type { JobDetails, JobInfo } from './info.ts'
 import type { AnyJob, Job, JobClass, WaitOptions } from './job.ts'
+import type { CreateRequest } from './new-record.ts'
 import { decide } from './permissions.ts'
 import { type JobProxy, proxyOf } from './proxy.ts'
 import { callJob } from './rpc.ts'
@@ -21,7 +21,7 @@ import { pickTiming, type TimingOptions } from './timing.ts'
 /** What a job's run lends to its manager. */
 export interface Waiter {
   id: string
-  awaitEnd(jobId: string): void
+  awaitEnd(jobId: string, waiting: boolean): void
   guarding(jobId: string): void
   waitForEvent(target: EventClass | string, options: WaitOptions<BaseEvent>): Promise<BaseEvent>
 }

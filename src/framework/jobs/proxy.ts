@@ -37,7 +37,7 @@ export async function pollJob<T>(caller: Caller, id: string, want: Want): Promis
   const actor = await caller.actor()
   const ready = await callJob(runtime.env, id, (job) => job.observe(actor, want, waiter?.id))
   if (!ready && waiter && want.kind === 'done') {
-    waiter.awaitEnd(id)
+    waiter.awaitEnd(id, true)
     await refuseDeadlock(caller, waiter.id, id)
   }
   return ready as Ready<T>
@@ -93,7 +93,10 @@ class JobHandle<J extends AnyJob> {
 
   /** Waits until the job completes, fails or is killed. */
   waitUntilDone(options?: Timeout): Promise<JobOutcome<Returned<J['onRun']>>> {
-    return this.#until('the end', { kind: 'done' }, options)
+    const ended = this.#until<JobOutcome<Returned<J['onRun']>>>('the end', { kind: 'done' }, options)
+    const forget = (): void => this.#caller.waiter?.awaitEnd(this.#id, false)
+    ended.then(forget, forget)
+    return ended
   }
 
   /** Waits until the job has no run under way or due. */
@@ -103,7 +106,7 @@ class JobHandle<J extends AnyJob> {
 
   #until<T>(what: string, want: Want, options?: Timeout): Promise<T> {
     const poll = (): Promise<Ready<T>> => pollJob(this.#caller, this.#id, want)
-    return this.#caller.effects.until(`${what} of job ${this.#id}`, poll, waitMs(options?.timeout))
+    return this.#caller.effects.until(`${what} of job ${this.#id}`, poll, waitMs(options?.timeout), this.#id)
   }
 }
 

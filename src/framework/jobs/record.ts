@@ -27,11 +27,15 @@ export interface RunTask {
   eventSeq?: number
 }
 
-export type Task =
+export type Task = (
   | RunTask
   | { hook: 'onInit' | 'onStart' }
   | { hook: 'onStop'; reason: StopReason }
   | { hook: 'onStartError' | 'onRunError' | 'onStopError'; error: StoredError }
+) & {
+  /** Set on the clean-up that is left from a singleton which this job replaced: the data of that one. */
+  formerData?: object
+}
 
 export type Hook = Task['hook']
 
@@ -52,6 +56,8 @@ export interface PendingCall {
   deadline?: number
   /** The last event that this wait has looked at. */
   seen?: number
+  /** The job that it has asked. Once `asleep`, it does not ask again until that job wakes it. */
+  watch?: { jobId: string; asleep: boolean }
 }
 
 export interface ComponentRule {
@@ -84,6 +90,8 @@ export interface Activation {
   data: object
   /** In the order that outcomes were handed to the code. */
   journal: JournalEntry[]
+  /** For each earlier try that failed, the first call that it made in answer to the failure. */
+  forks: number[]
   pending: Record<number, PendingCall>
   /** Failures of the hook's own code. */
   attempts: number
@@ -166,7 +174,8 @@ export interface JobRecord {
   /** The key of the request that created it. */
   origin: string
   createdAt: number
-  depth: number
+  /** When it was last created or set going, and how long the chain of causes was by then. */
+  chain: { at: number; depth: number }
   /** `pending` until D1 has admitted it; `discarded` while it is being removed. Neither is visible. */
   existence: 'pending' | 'stored' | 'discarded'
   traits: Traits
@@ -198,12 +207,14 @@ export interface JobRecord {
   timing: Timing
   nextAt: number | null
   nextJitterMs: number
+  /** Nothing new begins before this. */
+  restUntil: number
   /** Runs since it was last started, not counting manual ones. */
   runs: number
   activations: number
   tasks: Task[]
   active: Activation | null
-  /** The activation that failed, kept so that it can be run again. */
+  /** The run that failed, kept so that it can be run again. */
   failure: Activation | null
   lastError: (StoredError & { at: number }) | null
   history: RunSummary[]

@@ -9,6 +9,7 @@ import { LIMITS } from '../core/limits.ts'
 import { DirectEffects, requestedPause } from '../kit/direct-effects.ts'
 import { isRetryable, reviveError, storeError } from './errors.ts'
 import type { Activation, JournalEntry, PendingCall } from './record.ts'
+import { type ErrorsGiven, effectKey } from './rerun.ts'
 
 export const retryDelayMs = (attempt: number): number => backoffMs(attempt, 1000, 15 * 60_000)
 
@@ -21,7 +22,7 @@ const DRAIN_MS = 20_000
 
 export type ReplayEnd =
   | { kind: 'returned'; value: unknown }
-  | { kind: 'threw'; error: unknown; final: boolean }
+  | { kind: 'threw'; error: unknown; final: boolean; cause?: JournalEntry }
   | { kind: 'suspended'; wakeAt: number; waitingFor: string[]; retrying?: unknown }
 
 export interface ReplayOptions {
@@ -44,6 +45,8 @@ export interface CallSpec {
   deadline?(now: number): number
   /** Nothing will wake this wait, so it is polled. */
   unprompted?: boolean
+  /** The job that will wake this wait. */
+  wokenBy?: string
 }
 
 interface Call extends CallSpec, PromiseWithResolvers<unknown> {
@@ -66,8 +69,10 @@ export class Replay implements Effects {
   /** Asked for, and not yet answered. */
   readonly #calls = new Map<number, Call>()
   readonly #abort = new AbortController()
-  /** The errors that came out of the journal, each with the one first thrown, if that was in this replay. */
-  readonly #journalled = new Map<unknown, unknown>()
+  /** The errors that came out of the journal. */
+  readonly #journalled = new Map<unknown, JournalEntry>()
+  readonly #given = new Map<JournalEntry, number>()
+  /** What was first thrown, if that was in this replay. */
   readonly #thrown = new Map<JournalEntry, unknown>()
   #asked = 0
   #answered = 0
@@ -96,6 +101,10 @@ export class Replay implements Effects {
     return this.#abort.signal
   }
 
+  get errorsGiven(): ErrorsGiven {
+    return this.#given
+  }
+
   perform<T>(name: string, action: (effect: EffectContext) => Promise<T>): Promise<T> {
     const attempt = async (key: string): Promise<Ready<T>> => ({
       value: await action(await this.#effect(key)),
@@ -108,8 +117,9 @@ export class Replay implements Effects {
     return this.#direct()?.read(name, action) ?? this.call({ name, attempt, read: true })
   }
 
-  until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number, unprompted = false): Promise<T> {
-    const spec = { name, attempt: poll, unprompted, deadline: (now: number) => now + timeoutMs }
+  until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number, wokenBy?: string): Promise<T> {
+    const deadline = (now: number): number => now + timeoutMs
+    const spec = { name, attempt: poll, deadline, wokenBy, unprompted: wokenBy === undefined }
     return this.#direct()?.until(name, poll, timeoutMs) ?? this.call(spec)
   }
 
@@ -213,7 +223,8 @@ export class Replay implements Effects {
       this.#justAnswered = true
       if (entry.error) {
         const error = reviveError(entry.error)
-        this.#journalled.set(error, this.#thrown.get(entry) ?? error)
+        this.#journalled.set(error, entry)
+        this.#given.set(entry, this.#asked)
         call.reject(error)
       } else call.resolve(structuredClone(entry.value))
     }
@@ -247,17 +258,19 @@ export class Replay implements Effects {
 
   #start(call: Call): void {
     const now = Date.now()
-    const { pending: all, key } = this.#activation
+    const all = this.#activation.pending
     const pending = all[call.index] ?? { attempts: 0, notBefore: 0, deadline: call.deadline?.(now) }
     all[call.index] = pending
+    const notBefore = Math.max(pending.notBefore, (pending.watch?.asleep && pending.deadline) || 0)
     // The free plan allows an alarm 50 outside calls, so a long run goes on in another.
-    if (pending.notBefore > now || (!call.local && this.#options.budget.calls-- <= 0)) {
-      Object.assign(call, { state: 'parked', wakeAt: Math.max(now, pending.notBefore) })
+    if (notBefore > now || (!call.local && this.#options.budget.calls-- <= 0)) {
+      Object.assign(call, { state: 'parked', wakeAt: Math.max(now, notBefore) })
       return
     }
+    if (call.wokenBy !== undefined) pending.watch = { jobId: call.wokenBy, asleep: false }
     this.#save()
     call.state = 'flying'
-    void this.#fly(call, `${key}/${call.index}`, pending).then(() => this.nudge())
+    void this.#fly(call, effectKey(this.#activation, call.index), pending).then(() => this.nudge())
   }
 
   async #fly(call: Call, key: string, pending: PendingCall): Promise<void> {
@@ -269,8 +282,12 @@ export class Replay implements Effects {
         const maxBytes = call.maxBytes ?? LIMITS.journalBytes
         this.#record(call, { value: storable(ready.value, `The result of ${call.name}`, maxBytes) })
       } else if (Date.now() >= deadline) throw new WaitTimeoutError(`Timed out waiting for ${call.name}.`)
-      else if (!call.unprompted) park(deadline)
-      else park(Math.min(deadline, Date.now() + backoffMs(++pending.attempts, 100, 60_000)))
+      else if (call.unprompted)
+        park(Math.min(deadline, Date.now() + backoffMs(++pending.attempts, 100, 60_000)))
+      else {
+        if (pending.watch) pending.watch.asleep = true
+        park(deadline)
+      }
     } catch (error) {
       if (this.signal.aborted) return park(0)
       const pause = requestedPause(error)
@@ -312,11 +329,13 @@ export class Replay implements Effects {
 
   /** An error that came from the journal would come again on every replay, so it is final. */
   #threw(error: unknown): ReplayEnd {
-    const replayed = causeChain(error).some((link) => this.#journalled.has(link))
+    const entry = this.#journalled.get(error)
+    const [cause] = causeChain(error).flatMap((link) => this.#journalled.get(link) ?? [])
     return {
       kind: 'threw',
-      error: this.#journalled.get(error) ?? error,
-      final: replayed || !isRetryable(error),
+      error: (entry && this.#thrown.get(entry)) ?? error,
+      final: cause !== undefined || !isRetryable(error),
+      cause,
     }
   }
 

@@ -8,7 +8,7 @@ import { OnJobControlled } from '../events/built-in.ts'
 import type { JobEntry } from '../loader/catalog.ts'
 import type { Runtime } from '../runtime.ts'
 import { applyTiming, applyVerb, type Control, proposeChange } from './control.ts'
-import { JobError, notFound } from './errors.ts'
+import { JobError, notFound, refuseLongChain } from './errors.ts'
 import { adopt, labelOf, quietInstance, storableData, synchronously, validate } from './instance.ts'
 import { announce, completeIfSpent, referenceTo, wakeWatchers, wrongState } from './lifecycle.ts'
 import { distrustRow } from './owed.ts'
@@ -48,8 +48,16 @@ function requireClass(runtime: Runtime, job: JobRecord): JobEntry {
   return entry
 }
 
-function apply(runtime: Runtime, job: JobRecord, { control, actor }: ControlRequest, now: number): void {
+/** Jobs that set themselves or each other going form a chain, as do jobs that create jobs. */
+function extendChain(job: JobRecord, depth: number, now: number): void {
+  refuseLongChain(depth + 1)
+  job.chain = { at: now, depth: depth + 1 }
+}
+
+function apply(runtime: Runtime, job: JobRecord, request: ControlRequest, now: number): void {
+  const { control, actor, depth } = request
   if (control.verb !== 'modify') {
+    if (['start', 'restart', 'run'].includes(control.verb)) extendChain(job, depth, now)
     adopt(runtime, job)
     applyVerb(job, control, actor.id, now)
     return
@@ -58,6 +66,9 @@ function apply(runtime: Runtime, job: JobRecord, { control, actor }: ControlRequ
   const { data, timing } = proposeChange(job, control.change, now)
   if (job.traits.events && timing.schedule) throw new JobError('invalid', 'An event job takes no schedule.')
   validate(runtime, jobClass, { ...job, data, timing })
+  const { schedule } = timing
+  if (schedule !== job.timing.schedule && schedule?.kind === 'once' && schedule.at <= now)
+    extendChain(job, depth, now)
   job.data = data
   applyTiming(job, timing, now)
   job.label = labelOf(runtime, jobClass, job)

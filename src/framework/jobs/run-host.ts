@@ -203,9 +203,12 @@ export class RunHost implements JobHost, Waiter {
     this.asked.timing.push(options)
   }
 
-  awaitEnd(jobId: string): void {
-    const { awaiting } = this.#parts.activation
-    if (!awaiting.includes(jobId)) awaiting.push(jobId)
+  awaitEnd(jobId: string, waiting: boolean): void {
+    const { activation } = this.#parts
+    // A replay passes the end of an earlier wait for the same job.
+    if (!waiting && Object.values(activation.pending).some(({ watch }) => watch?.jobId === jobId)) return
+    const others = activation.awaiting.filter((id) => id !== jobId)
+    activation.awaiting = waiting ? [...others, jobId] : others
   }
 
   guarding(jobId: string): void {

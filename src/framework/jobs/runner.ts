@@ -1,5 +1,5 @@
 // Runs whatever code a job has due, and turns each ending into a change of its record.
-import { backoffMs } from '../core/async.ts'
+import { backoffMs, withTimeout } from '../core/async.ts'
 import { CogworkError } from '../core/errors.ts'
 import { asJson } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
@@ -7,16 +7,17 @@ import { unseal } from '../events/event.ts'
 import type { JobEntry } from '../loader/catalog.ts'
 import type { Runtime } from '../runtime.ts'
 import { parseDuration } from '../time/index.ts'
-import { beginActivation, fail, mergeData, succeed } from './activation.ts'
+import { beginActivation, CHAIN_GAP_MS, fail, mergeData, succeed } from './activation.ts'
 import { reviveError, storeError } from './errors.ts'
 import { checkBacklog } from './inbox.ts'
 import { adopt, eventCheck, labelOf, storableData } from './instance.ts'
 import type { AnyJob } from './job.ts'
 import type { JobStore } from './job-store.ts'
 import { moveTo } from './lifecycle.ts'
-import { codeDueAt } from './owed.ts'
+import { codeDueAt, distrustRow } from './owed.ts'
 import type { Activation, JobRecord } from './record.ts'
 import { Replay, type ReplayEnd, retryDelayMs } from './replay.ts'
+import { planRerun } from './rerun.ts'
 import { RunHost } from './run-host.ts'
 import { isActive } from './status.ts'
 import type { Syncer } from './sync.ts'
@@ -28,6 +29,7 @@ const HELD = { firstCheckMs: 20_000, lastCheckMs: 6 * 3_600_000 }
 /** A run that starts this late may be one that keeps crashing its object. */
 const SUSPECT_MS = 30_000
 const MAX_CRASHES = 10
+const ROW_PATIENCE_MS = 2000
 
 interface Outcome {
   outcome: 'ok' | 'waiting' | 'retrying' | 'failed' | 'interrupted'
@@ -123,7 +125,8 @@ export class Runner {
     const latenessMs = Math.max(0, began - (first ? task.dueAt : activation.wakeAt))
     const suspect = afterCrash || job.status === 'running' || latenessMs > SUSPECT_MS
     if (isActive(job.status)) moveTo(job, 'running')
-    Object.assign(activation, { wakeAt: began, woken: false, awaiting: [] })
+    Object.assign(activation, { wakeAt: began, woken: false })
+    if (began - activation.startedAt >= CHAIN_GAP_MS) activation.depth = 0
 
     const timeoutMs = parseDuration(jobClass.timeout)
     const replay = new Replay(activation, {
@@ -144,8 +147,11 @@ export class Runner {
     this.#current = { job, activation, replay }
     // A run's start is not normally stored, to save a write. Here it is, so that crashes can be counted.
     if (suspect) {
-      activation.crashes++
+      // Cloudflare gives up on an alarm that keeps crashing. The sweep takes over, which needs a row.
+      const needsRow = ++activation.crashes > 1 && !job.mirror
+      if (needsRow) distrustRow(job)
       store.save()
+      if (needsRow) await withTimeout(syncer.flush(), ROW_PATIENCE_MS, () => {})
       await store.settled()
     }
     const end = await replay.run(async () => {
@@ -234,6 +240,7 @@ export class Runner {
       const notBefore = now + retryDelayMs(activation.attempts)
       return suspend({ notBefore, wakeAt: notBefore, waitingFor: ['another try'] }, error)
     }
+    Object.assign(activation, planRerun(activation, host.effects.errorsGiven, end.cause))
     fail(job, activation, storeError(error), now)
     return { outcome: 'failed', error }
   }

@@ -111,6 +111,11 @@ export class Syncer {
     })
   }
 
+  /** Runs `work` while nothing else writes the row. */
+  withRow<T>(work: () => Promise<T>): Promise<T> {
+    return this.#d1.run(work)
+  }
+
   /** Deletes the row and then the storage, unless the job has come back to life by then. Says whether it did. */
   remove(job: JobRecord, stillDue: () => boolean): Promise<boolean> {
     const unchanged = (): boolean => this.#store.job === job && stillDue()
@@ -169,7 +174,7 @@ export class Syncer {
     const { env } = this.#runtime
     if (item.kind === 'event') await (await publish(this.#runtime, [item.envelope])).inline
     else if (item.kind === 'batch-done') await callBus(env, job.scope, (bus) => bus.batchDone(job.id))
-    else if (item.kind === 'wake') await callJob(env, item.jobId, (other) => other.wake())
+    else if (item.kind === 'wake') await callJob(env, item.jobId, (other) => other.wake(job.id))
     else if (item.kind === 'unguard') await callJob(env, item.jobId, (other) => other.release(job.id))
   }
 }

@@ -1,10 +1,12 @@
-import { runInDurableObject } from 'cloudflare:test'
+import { runDurableObjectAlarm, runInDurableObject } from 'cloudflare:test'
 import { CustomEvent, d1Queue, EventJob, OnMessageDelete, on, onBatch, PermanentError } from 'cogwork'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { seal } from '../../../src/framework/events/event.ts'
-import { publish } from '../../../src/framework/events/publish.ts'
+import { seqAt } from '../../../src/framework/events/event-log.ts'
+import { listenerJobId, publish } from '../../../src/framework/events/publish.ts'
+import { beginActivation } from '../../../src/framework/jobs/activation.ts'
 import { switchCog } from '../../../src/framework/loader/switches.ts'
-import { GUILD, ids, START, startEngine } from '../../support/engine.ts'
+import { GUILD, gate, ids, START, startEngine } from '../../support/engine.ts'
 
 let seen = []
 beforeEach(() => {
@@ -94,6 +96,41 @@ describe('on', () => {
     await engine.jobs.run(jobs[0])
     await engine.settle()
     expect(seen).toEqual(['payload'])
+  })
+
+  test('one that keeps crashing its object gets a row, so that the sweep sees it through', async () => {
+    const held = gate()
+    const engine = await listening(on('x', () => held.pass()))
+    await engine.emit('x')
+    await runDurableObjectAlarm(engine.bus())
+    const job = { id: await listenerJobId(GUILD, 'listener:test.x', seqAt(START)) }
+    const record = await engine.record(job)
+    beginActivation(record, START).crashes = 1
+    const cutOff = JSON.stringify({ ...record, status: 'running' })
+    await runInDurableObject(engine.stub(job), (_, { storage }) => storage.kv.put('job', cutOff))
+    await engine.evictAll()
+    const alarm = runDurableObjectAlarm(engine.stub(job))
+    await held.reached()
+    const row = await engine.row(job)
+    held.open()
+    await alarm
+    expect(row?.check_at).toBeGreaterThan(START)
+  })
+
+  test('an id that is used again after its hour is a new event, whatever became of the first', async () => {
+    const engine = await listening(
+      on('x', (ctx, event) =>
+        event.data === 1 ? Promise.reject(new PermanentError('no')) : note(ctx, event),
+      ),
+    )
+    for (const n of [1, 2]) {
+      await engine.emit('x', n, { id: 'key' })
+      await engine.advance('2h')
+    }
+    for (const job of (await engine.jobs.find({ status: 'failed' })).jobs) {
+      expect((await engine.jobs.get(job))?.status).toBe('failed')
+    }
+    expect(seen).toEqual([2])
   })
 
   test('a repeated id is handled once, and success needs no D1', async () => {

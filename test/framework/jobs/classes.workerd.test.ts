@@ -135,6 +135,64 @@ describe('hooks', () => {
     expect(await details()).toMatchObject({ status, data: { done: true } })
   })
 
+  test.each([
+    ['restarts in onStart', 'onStart', (job) => job.restart()],
+    ['restarts in onStartError', 'onStartError', (job) => job.restart()],
+    ['restarts in onRun', 'onRun', (job) => job.restart()],
+    ['moves its time into the past', 'onRun', (job) => job.changeSchedule({ at: START })],
+  ])('a job that %s goes round once a second', async (_, hook, act) => {
+    const members = {
+      onRun() {},
+      onStart() {
+        if (hook === 'onStartError') throw new PermanentError('no')
+      },
+      [hook]() {
+        if (seen.push(Date.now() - START) < 10) act(this)
+      },
+    }
+    const { engine } = await launch(jobClass(Job, {}, members))
+    await engine.advance('2s')
+    expect(seen).toEqual([0, 1000, 2000])
+  })
+
+  test('a one-off that was brought forward, failed and was started runs once', async () => {
+    const members = {
+      onRun() {
+        if (seen.push('try') === 1) throw new PermanentError('not yet')
+      },
+    }
+    const { engine, job, details } = await launch(jobClass(Job, {}, members), {}, { delay: '1h' })
+    for (const verb of ['run', 'start']) {
+      await engine.jobs[verb](job)
+      await engine.settle()
+    }
+    await engine.advance('2h')
+    expect([seen.length, (await details()).status]).toEqual([2, 'completed'])
+  })
+
+  test('a failed run is still made again after onStart has failed in between', async () => {
+    let broken = 'onRun'
+    const members = {
+      onStart() {
+        if (broken === 'onStart') throw new PermanentError('no start')
+      },
+      async onRun({ data }) {
+        await this.step('first', () => void seen.push('first'))
+        if (broken === 'onRun') throw new PermanentError('no run')
+        seen.push(data)
+      },
+    }
+    const { engine, job } = await launch(jobClass(EventJob, { events: ['x'] }, members))
+    await engine.emit('x', 'payload')
+    for (const next of ['onStart', 'nothing']) {
+      await engine.settle()
+      broken = next
+      await engine.jobs.start(job)
+    }
+    await engine.settle()
+    expect(seen).toEqual(['first', 'payload'])
+  })
+
   test('a run that does not end times out', async () => {
     const members = { onRun: () => new Promise(() => {}) }
     const { engine, details } = await launch(jobClass(Job, { timeout: 20, attempts: 1 }, members))
@@ -281,6 +339,25 @@ describe('IntervalJob', () => {
     await engine.jobs.run(job)
     await engine.advance('35m')
     expect(seen).toEqual([10, 15, 20, 21, 51])
+  })
+
+  test('a count that is raised during the last run gives more runs', async () => {
+    const members = {
+      onRun() {
+        if (seen.push(this.run.number) === 1) this.changeSchedule({ count: 3 })
+      },
+    }
+    const { engine } = await launch(jobClass(IntervalJob, { interval: '10m', count: 1 }, members))
+    await engine.advance('1h')
+    expect(seen).toEqual([1, 2, 3])
+  })
+
+  test('a time centuries away is kept', async () => {
+    const at = Date.parse('2500-01-01')
+    const { engine, job, details } = await launch(jobClass(Job, {}, { onRun() {} }), {}, { at })
+    await engine.evictAll()
+    expect(await engine.alarmOf(engine.stub(job))).toBeGreaterThan(START)
+    expect((await details()).nextRunAt).toBe(at)
   })
 
   test('runs never overlap', async () => {

@@ -1,5 +1,14 @@
 import { runDurableObjectAlarm } from 'cloudflare:test'
-import { button, DiscordError, Job, OnJobFailed, row, textInput, WaitTimeoutError } from 'cogwork'
+import {
+  button,
+  DiscordError,
+  Job,
+  OnJobFailed,
+  PermanentError,
+  row,
+  textInput,
+  WaitTimeoutError,
+} from 'cogwork'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { deliverComponent } from '../../../src/framework/jobs/components.ts'
 import { GUILD, gate, ids, START, startEngine } from '../../support/engine.ts'
@@ -145,6 +154,22 @@ describe('replay', () => {
     expect(await details()).toMatchObject({ status: 'failed', reason: expect.stringMatching(message) })
   })
 
+  test('a run that fills every limit at once, with text that is not Latin, can be stored', async () => {
+    const text = `€${'x'.repeat(127_000)}`
+    const { engine, job, details } = await launch(
+      async (self) => {
+        for (const name of ['a', 'b']) await self.setOutput(name, text)
+        for (let n = 0; n < 4; n++) await self.step('big', () => text)
+        await self.sleep('1m')
+        return text
+      },
+      { text },
+    )
+    await engine.jobs.modify(job, { interval: '1h', count: 2 })
+    await engine.advance('3h')
+    expect((await details()).status).toBe('completed')
+  })
+
   test('a change from outside during a wait survives the end of the run', async () => {
     const { engine, job, details } = await launch(
       async (self) => {
@@ -157,6 +182,58 @@ describe('replay', () => {
     await engine.jobs.modify(job, { data: { both: 'outside', theirs: 'outside' } })
     await engine.advance('1h')
     expect((await details()).data).toEqual({ mine: 'run', both: 'outside', theirs: 'outside' })
+  })
+})
+
+describe('a failed run that is made again', () => {
+  async function failAndStart(onRun) {
+    let broken = true
+    const fragile = (job) =>
+      job.step('fragile', () => {
+        if (broken) throw new PermanentError('not yet')
+      })
+    const { engine, job, details } = await launch((self) => onRun(self, () => fragile(self)))
+    await engine.advance('2s')
+    expect((await details()).status).toBe('failed')
+    broken = false
+    await engine.jobs.start(job)
+    await engine.advance('2s')
+    expect((await details()).status).toBe('completed')
+    return engine
+  }
+
+  test('does not repeat what followed an error that it had caught', async () => {
+    await failAndStart(async (job, fragile) => {
+      await job.manager.waitForEvent('never', { timeout: '1s' }).catch(() => {})
+      await job.step('pay', () => void seen.push('pay'))
+      await fragile()
+    })
+    expect(seen).toEqual(['pay'])
+  })
+
+  test('does not repeat what succeeded beside the effect that failed', async () => {
+    const pay = () => new Promise((resolve) => setTimeout(resolve, 20, seen.push('pay')))
+    await failAndStart((job, fragile) => Promise.all([fragile(), job.step('pay', pay)]))
+    expect(seen).toEqual(['pay'])
+  })
+
+  test('does not take its next effect for the one that reported the failure', async () => {
+    const engine = await failAndStart(async (job, fragile) => {
+      await fragile().catch(async (error) => {
+        await job.discord.send(ids.general, 'Sorry.')
+        throw error
+      })
+      await job.discord.send(ids.general, 'Done.')
+    })
+    expect(engine.posts()).toEqual(['Sorry.', 'Done.'])
+  })
+
+  test('tries again an effect whose error it had replaced with its own', async () => {
+    await failAndStart(async (job, fragile) => {
+      const [{ reason }] = await Promise.allSettled([fragile()])
+      await job.step('note', () => {})
+      if (reason) throw new PermanentError('Something went wrong.')
+    })
   })
 })
 
@@ -201,6 +278,24 @@ describe('waitForEvent', () => {
     await alarm
     await engine.settle()
     expect(seen).toEqual(['quick'])
+  })
+
+  test('an event that the bus is slow to deliver is not skipped for a later one that another wait fetched', async () => {
+    const { engine, job } = await launch(async (self) => {
+      const first = self.manager.waitForEvent('a')
+      await self.sleep('1m')
+      await self.manager.waitForEvent('b')
+      await self.sleep('1m')
+      seen.push((await first).data)
+    })
+    await engine.settle()
+    for (const name of ['a', 'b', 'b']) await engine.emit(name, name)
+    for (let minute = 0; minute < 2; minute++) {
+      engine.skip('1m')
+      await runDurableObjectAlarm(engine.stub(job))
+    }
+    await engine.settle()
+    expect(seen).toEqual(['a'])
   })
 
   test('each event answers one wait, even when answers come out of order', async () => {

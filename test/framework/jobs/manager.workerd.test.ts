@@ -1,3 +1,4 @@
+import { runDurableObjectAlarm } from 'cloudflare:test'
 import { EventJob, IntervalJob, Job, JobError, Main, OnJobEnded, schedule } from 'cogwork'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { endScopeJobs, eraseJob, purgeScope } from '../../../src/framework/jobs/end-scope.ts'
@@ -106,6 +107,67 @@ describe('creation', () => {
       { status: 'failed', jobs: 1, reason: expect.stringContaining('16 long') },
     ])
   })
+
+  test('a wait of a minute starts a new chain', async () => {
+    const engine = await startEngine([cog])
+    await perform(engine, async (job) => {
+      await job.sleep('1m')
+      if (seen.push('link') < 18) await job.manager.createAndRegister(Scripted, job.data)
+    })
+    await engine.advance('20m')
+    expect(seen).toHaveLength(18)
+  })
+
+  test.each(['run', 'restart'])('a job that asks to %s itself without end meets the limit', async (verb) => {
+    const engine = await startEngine([cog])
+    const again = (job) => seen.push('run') < 40 && job.manager[verb](job.id).then(() => {})
+    const job = await perform(engine, again, {}, verb === 'run' ? { interval: '1h' } : {})
+    await engine.advance('1h')
+    expect(await engine.row(job)).toMatchObject({
+      status: 'failed',
+      reason: expect.stringContaining('16 long'),
+    })
+  })
+
+  test.each([
+    ['is due', () => {}],
+    ['is under way', (engine) => engine.settle()],
+  ])('a singleton that is replaced while its onStop %s still cleans up', async (_, between) => {
+    class Tidy extends Lone {
+      static type = 'tidy'
+      onStart() {
+        seen.push(`start ${this.data.name}`)
+      }
+      async onStop() {
+        await this.sleep('1s')
+        seen.push(`stop ${this.data.name}`)
+        this.data.name = 'gone'
+      }
+    }
+    const engine = await startEngine([{ name: 'test', jobs: [Tidy] }])
+    const job = await engine.jobs.createAndRegister(Tidy, { name: 'old' })
+    await engine.settle()
+    await engine.jobs.kill(job)
+    await between(engine)
+    await engine.jobs.createAndRegister(Tidy, { name: 'new' })
+    await engine.advance('10m')
+    expect(seen).toEqual(['start old', 'stop old', 'start new', 10])
+  })
+
+  test('a replacement that D1 does not take leaves the finished singleton, and what it owes', async () => {
+    const engine = await startEngine([cog])
+    const lone = await engine.jobs.createAndRegister(Lone)
+    await perform(engine, async (job) =>
+      seen.push((await (await job.manager.get(lone)).waitUntilDone()).status),
+    )
+    await engine.settle()
+    await engine.jobs.kill(lone)
+    engine.d1.down = true
+    await expect(engine.jobs.createAndRegister(Lone)).rejects.toThrow(/database/)
+    engine.d1.down = false
+    await engine.advance('5m')
+    expect([seen, (await engine.row(lone))?.status]).toEqual([['killed'], 'killed'])
+  })
 })
 
 test('find filters by id, class, owner, creator, status and level, in pages', async () => {
@@ -191,6 +253,41 @@ describe('proxies', () => {
     const ends = await Promise.all(pair.map((job) => job.waitUntilDone()))
     expect(ends.map(({ status }) => status).sort()).toEqual(['completed', 'failed'])
     expect(ends.find(({ reason }) => reason).reason).toMatch(/waiting for this one/)
+  })
+
+  test('a wait that has timed out is no part of a deadlock', async () => {
+    const engine = await startEngine([cog])
+    const pair = []
+    const other = (job) => job.manager.get(pair[1 - job.data.side].id)
+    const impatient = async (job) => {
+      await (await other(job)).waitUntilDone({ timeout: '1m' }).catch(() => {})
+      await job.sleep('5m')
+    }
+    const late = async (job) => {
+      await job.sleep('2m')
+      seen.push((await (await other(job)).waitUntilDone()).status)
+    }
+    for (const [side, script] of [impatient, late].entries())
+      pair.push(await perform(engine, script, { side }))
+    await engine.advance('10m')
+    expect(seen).toEqual(['completed'])
+  })
+
+  test('a job that waits for more jobs than one alarm may ask comes to rest', async () => {
+    const engine = await startEngine([cog])
+    const parent = await perform(engine, async (job) => {
+      const children = await Promise.all(
+        Array.from({ length: 22 }, () => job.manager.createAndRegister(Tick, {}, { count: 1 })),
+      )
+      return (await Promise.all(children.map((child) => child.waitUntilDone()))).length
+    })
+    for (let alarm = 0; alarm < 5; alarm++) {
+      if ((await engine.alarmOf(engine.stub(parent))) === START)
+        await runDurableObjectAlarm(engine.stub(parent))
+    }
+    expect(await engine.alarmOf(engine.stub(parent))).toBeGreaterThan(START)
+    await engine.advance('10m')
+    expect((await parent.waitUntilDone()).result).toBe(22)
   })
 
   test('an event job hears when others complete, fail or are killed', async () => {
@@ -287,9 +384,10 @@ describe('declared jobs', () => {
     expect(await live(engine)).toHaveLength(1)
   })
 
-  test('Main runs once, also after its storage has gone', async () => {
+  test.each(['1d', '1s'])('Main runs once, also after its retention of %s', async (retention) => {
     class Entry extends Main {
       static type = 'entry'
+      static retention = retention
       onRun() {
         seen.push(this.scope)
       }

@@ -1,0 +1,36 @@
+// What a failed run keeps of its journal, for when it is made again.
+import type { Activation, JournalEntry } from './record.ts'
+
+/** How far the code had come when it was given each error: the number of effects that it had asked for. */
+export type ErrorsGiven = ReadonlyMap<JournalEntry, number>
+
+/** When the code threw an error of its own, the last one that it was given is taken for the cause. */
+function likelyCause(journal: JournalEntry[], given: ErrorsGiven): JournalEntry | undefined {
+  const carriedOn = (entry: JournalEntry): boolean =>
+    entry.error?.base === 'WaitTimeoutError' && entry !== journal.at(-1)
+  return journal.findLast((entry) => given.has(entry) && !carriedOn(entry))
+}
+
+/** What was read after the last change is read again, since it may have been put right meanwhile. */
+const withoutLastReads = (journal: JournalEntry[]): JournalEntry[] =>
+  journal.slice(0, journal.findLastIndex((entry) => !entry.read) + 1)
+
+/** Drops the error that ended the run, those that came beside it, and all that the code did about them. */
+export function planRerun(
+  { journal, forks }: Activation,
+  given: ErrorsGiven,
+  cause: JournalEntry | undefined = likelyCause(journal, given),
+): Pick<Activation, 'journal' | 'forks'> {
+  const first = cause && [...given].find(([, asked]) => asked > cause.call)
+  if (!first) return { journal: withoutLastReads(journal), forks }
+  const [error, fork] = first
+  const cut = journal.indexOf(error)
+  const kept = journal.filter((entry, index) => index < cut || (entry.call < fork && !entry.error))
+  return { journal: withoutLastReads(kept), forks: [...forks, fork] }
+}
+
+/** An effect keeps its key, unless an earlier try had gone another way by then and may have used it. */
+export function effectKey({ key, forks }: Activation, call: number): string {
+  const passed = forks.filter((fork) => fork <= call).length
+  return passed === 0 ? `${key}/${call}` : `${key}/${call}~${passed}`
+}
