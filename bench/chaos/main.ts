@@ -19,7 +19,7 @@ const { seed, kills, without, controls, verbose } = new Command('npm run chaos -
   .option('--kills <number>', 'how often to kill the runtime', wholeNumber, FULL.kills)
   .addOption(new Option('--without <safeguard>', 'make one run with this off').choices(Object.keys(SYMPTOMS)))
   .option('--no-controls', 'leave out the two runs that must fail')
-  .option('--verbose', "count the bot's warnings and errors too")
+  .option('--verbose', "also show the bot's warnings, and each try at a message that went wrong")
   .parse()
   .opts<ChaosOptions & { controls: boolean; verbose?: boolean }>()
 
@@ -71,6 +71,8 @@ async function run(options: ChaosOptions): Promise<ChaosResult> {
   for (const [name, cases] of Object.entries(findings(result)))
     if (cases.length > 0)
       console.log(`  ${name}: ${cases.slice(0, 8).join('; ')}${cases.length > 8 ? '; ...' : ''}`)
+  for (const mark of verbose ? [...lost, ...doubled, ...early].slice(0, 20) : [])
+    console.log(`  ${mark} was sent at ${result.sendsOf(mark).join('; ') || 'no time'}`)
   return result
 }
 

@@ -27,6 +27,8 @@ export interface ChaosResult extends StorageAudit {
   unacknowledged: number
   /** How often the bot logged each warning or error. */
   complaints: Record<string, number>
+  /** Every try at sending a mark, with its second in the run, for finding out what went wrong. */
+  sendsOf(mark: string): string[]
 }
 
 const LIFE_MS = { least: 300, most: 3000 }
@@ -41,6 +43,7 @@ export async function runChaos({ seed, kills, without, onProgress }: ChaosOption
     const { sim, runtime } = stage
     if (without === 'nonces') sim.rules.nonceWindowMs = 0
     if (without === 'sweep') await blindSweep(stage)
+    const startedAt = sim.now()
     const workload = new Workload(stage, seed)
     const faults = new Faults(stage, seed)
     const random = new Random(seed, 'lives')
@@ -73,6 +76,13 @@ export async function runChaos({ seed, kills, without, onProgress }: ChaosOption
     )
     return {
       verdicts: Object.fromEntries(KINDS.map((kind) => [kind, verdictOn(kind)])) as ChaosResult['verdicts'],
+      sendsOf: (mark) =>
+        sim.requests
+          .filter(({ body }) => JSON.stringify(body ?? '').includes(mark))
+          .map(
+            ({ at, status, fault, body }) =>
+              `${((at - startedAt) / 1000).toFixed(1)} s: ${fault ?? status}, nonce ${(body as { nonce?: string }).nonce}`,
+          ),
       faults: counts,
       posts: posts.length,
       postsUnderFaults,
