@@ -8,6 +8,7 @@ import { bundleProject } from '../build/bundle-project.ts'
 import { cogSources } from '../build/cog-sources.ts'
 import { describeProblems, type Inspection, inspectBundle, requireDeployable } from '../build/inspect.ts'
 import { manifestFile, renderManifest } from '../build/manifest.ts'
+import { readSettingsFile } from '../cli/settings-file.ts'
 import { fingerprint, writeIfChanged } from '../runtime/files.ts'
 import {
   appointModerators,
@@ -16,7 +17,6 @@ import {
   LocalRuntime,
   type LogLine,
   type Project,
-  readDevVars,
   readProject,
 } from '../runtime/index.ts'
 import { Simulator } from '../simulator/index.ts'
@@ -116,7 +116,7 @@ export class DevBot {
     const { sim, extraCogs } = this.#options
     const project = await readProject(this.#options.project.root)
     this.#sources = (await cogSources(project, { extraCogs })).sources
-    const own = { ...project.vars, ...(await readDevVars(project.root)) }
+    const own = { ...project.vars, ...readSettingsFile(join(project.root, '.dev.vars')) }
     const settings = devSettings(own, sim, this.#fallbackAdminToken)
     const { bundle, cogs, notes } = await bundleProject(project, { extraCogs, sourceMap: true })
     const { report, commands } = await inspectBundle(project, bundle, settings)

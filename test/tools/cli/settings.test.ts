@@ -1,14 +1,14 @@
 import { readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { readSettings } from '../../../src/framework/core/settings.ts'
+import { REQUIRED_SETTINGS, readSettings } from '../../../src/framework/core/settings.ts'
 import { intentProblems, inviteLink } from '../../../src/tools/cli/application-setup.ts'
 import { addressOf, targetsOf } from '../../../src/tools/cli/cloudflare.ts'
 import { planSecrets } from '../../../src/tools/cli/credentials.ts'
-import { saveSettings } from '../../../src/tools/cli/settings-file.ts'
+import { readSettingsFile, saveSettings } from '../../../src/tools/cli/settings-file.ts'
 import { checkedSettings, readLocalSettings } from '../../../src/tools/cli/target.ts'
 import { keepsTokenPrivate } from '../../../src/tools/cli/worker-api.ts'
-import { tempFolder } from '../temp-project.ts'
+import { REPO, tempFolder } from '../temp-project.ts'
 
 function folderWith(files) {
   const folder = tempFolder(files)
@@ -27,11 +27,44 @@ test.each([
   ['CRLF and a byte-order mark', '\ufeffDISCORD_TOKEN=abc.def\r\nOWNER_IDS=1\r\n'],
   ['UTF-16', Buffer.from('\ufeffDISCORD_TOKEN=abc.def\r\nOWNER_IDS=1\r\n', 'utf16le')],
   ['an empty line of the example', 'DISCORD_PUBLIC_KEY=\nDISCORD_TOKEN=abc.def\nOWNER_IDS=1'],
+  ['a space after an empty value', 'ADMIN_TOKEN= \nDISCORD_TOKEN=abc.def\nOWNER_IDS=1'],
+  ['a comment in a code page', Buffer.from('# café\nDISCORD_TOKEN=abc.def\nOWNER_IDS=1', 'latin1')],
 ])('a settings file with %s is read', (_, text) => {
   expect(checkedSettings(secretsIn({ '.dev.vars': text }))).toMatchObject({
     token: 'abc.def',
     ownerIds: ['1'],
   })
+})
+
+test('quotes keep a #, a $ and line ends', () => {
+  const text = `A="#" # note\nB='$HOME\\n'\nC="one\ntwo\\nthree"\nD= # unset\nE="1","2"`
+  expect(readSettingsFile(join(folderWith({ file: text }), 'file'))).toEqual({
+    A: '#',
+    B: '$HOME\\n',
+    C: 'one\ntwo\nthree',
+    D: '',
+    E: '"1","2"',
+  })
+})
+
+test.each([
+  ['DISCORD_TOKEN: hidden', /line 2: it is not NAME=value/],
+  ['DISCORD_TOKEN=\nhidden.token', /line 3: it is not NAME=value/],
+  ['$env:DISCORD_TOKEN="hidden"', /line 2: it is not NAME=value/],
+  ['DISCORD_TOKEN="hidden\nOWNER_IDS="1"', /line 2: the quote that opens DISCORD_TOKEN is not closed/],
+  ['ADMIN_TOKEN=hidden#too', /line 2: a # would cut ADMIN_TOKEN short/],
+  ['COMMAND_PREFIX=#', /line 2: a # would cut COMMAND_PREFIX short/],
+  ['COMMAND_PREFIX=§', /line 2: COMMAND_PREFIX is not in UTF-8/],
+])('the line %j is refused by its number, and not shown', (line, reason) => {
+  const read = () => secretsIn({ '.dev.vars': Buffer.from(`# Settings\n${line}\n`, 'latin1') })
+  expect(read).toThrow(reason)
+  expect(read).not.toThrow(/hidden/)
+})
+
+test('the Deploy button asks for the required settings and no other, each with its help', () => {
+  const { cloudflare } = JSON.parse(readFileSync(join(REPO, 'package.json'), 'utf8'))
+  expect(Object.keys(readSettingsFile(join(REPO, '.dev.vars.example')))).toEqual(REQUIRED_SETTINGS)
+  expect(Object.keys(cloudflare.bindings)).toEqual(REQUIRED_SETTINGS)
 })
 
 test('a malformed setting is named, and its value is not shown', () => {
