@@ -8,9 +8,10 @@ const START = 1_000_000
 
 /**
  * Plays senders, the scheduler and a strict Discord on a virtual clock. Discord counts the global limit
- * over a sliding second. A sender's `lag` passes between being let go and reaching Discord.
+ * over a sliding second. A sender's `lag` passes between being let go and reaching Discord, and
+ * nothing reaches it in the first `stallMs`.
  */
-function play(senders, { rate = 50, bucket = { limit: 5, windowMs: 5000 }, replyMs = 50 } = {}) {
+function play(senders, { rate = 50, bucket = { limit: 5, windowMs: 5000 }, replyMs = 50, stallMs = 0 } = {}) {
   const scheduler = new Scheduler()
   const agenda = []
   const arrivals = []
@@ -41,7 +42,7 @@ function play(senders, { rate = 50, bucket = { limit: 5, windowMs: 5000 }, reply
     scheduler.ask({ route, scope: String(sender.scope), rate, fingerprint: 't' }, now, (verdict) => {
       result.longestHold = Math.max(result.longestHold, now - askedAt)
       if (verdict.kind !== 'go') return later(verdict.ms, () => ask(sender, index))
-      later(sender.lag ?? 0, () => {
+      later(Math.max(sender.lag ?? 0, START + stallMs - now), () => {
         const outcome = discord(sender.channel)
         if (outcome.limited) result.refused++
         else result.sentAt.push({ index, ms: now - START })
@@ -125,6 +126,31 @@ describe('the scheduler', () => {
     )
     expect(run.sentAt).toHaveLength(20)
     expect(run.refused).toBe(0)
+  })
+
+  test.each([3500, 6500, 9500])('gives away no slot during a stall of %i ms', (stallMs) => {
+    const run = play(
+      many(200, (index) => ({ scope: 1, channel: index })),
+      { stallMs },
+    )
+    expect(run.refused).toBe(0)
+  })
+
+  test('is back at full speed within 5 s of every sender being killed', () => {
+    const run = play([
+      ...many(49, (index) => ({ scope: 1, channel: index, dies: true })),
+      ...many(50, (index) => ({ scope: 1, channel: `later${index}`, at: 3000 })),
+    ])
+    expect(run.refused).toBe(0)
+    expect(run.lastMs).toBeLessThan(5000)
+  })
+
+  test('does not keep a channel shut for the one sender that died in it', () => {
+    const run = play([
+      { scope: 1, channel: 1, dies: true },
+      { scope: 1, channel: 1, at: 100 },
+    ])
+    expect(run.timeOf(1)).toBeLessThan(3500)
   })
 
   test('sends everyone away for the length of a global block', () => {

@@ -112,7 +112,7 @@ export class Scheduler {
   }
 
   #canGo({ route, rate }: Ask, now: number, inFlight: Map<string, number>): boolean {
-    if (now < this.blockedUntil || this.#slots.used >= rate) return false
+    if (now < this.blockedUntil || !this.#slots.hasRoom(rate)) return false
     return this.#buckets.state(route, now).remaining > (inFlight.get(this.#buckets.key(route)) ?? 0)
   }
 
