@@ -14,6 +14,7 @@ export type GuildChannel = Pick<APIChannel, 'id' | 'type' | 'name'> & {
   guild_id?: string
   parent_id?: string | null
   nsfw?: boolean
+  thread_metadata?: { locked?: boolean }
   permission_overwrites?: Overwrite[]
 }
 

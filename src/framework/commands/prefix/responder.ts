@@ -77,6 +77,7 @@ export class MessageResponder implements Responder {
 
   get #canPostHere(): boolean {
     const here = this.#venue?.here
+    if (here?.channel.thread_metadata?.locked && !this.#botMay(Permission.ManageThreads)) return false
     return !here || missingToPost(here.channel.app_permissions, { thread: here.thread }).length === 0
   }
 

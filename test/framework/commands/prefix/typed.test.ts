@@ -1,5 +1,5 @@
 import { ids, startBot, type TestBot, textOf } from 'cogwork/testing'
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest'
+import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
 import { eventually, gatewayDrained } from '../../gateway/helpers.ts'
 
 let bot: TestBot
@@ -154,6 +154,36 @@ test('with DMs closed, the channel is told only that', async () => {
 
 test('where the bot cannot post, it answers by DM', async () => {
   expect(await type('!ping', { channel: 'locked' })).toMatchObject(privately('ran ping'))
+})
+
+describe('a private thread', () => {
+  let thread
+  beforeAll(() => {
+    thread = bot.world.addChannel('huddle', { parent: 'general', type: 12 })
+  })
+
+  test('gets the answers to what is typed in it, and can be named there', async () => {
+    const { posts } = await type(`!show postable <#${thread.id}>`, { channel: thread.id })
+    expect(posts).toMatchObject([{ content: thread.id, channel_id: thread.id }])
+  })
+
+  test('can be named from outside with Manage Threads, and not by someone who is not in it', async () => {
+    const line = `!show postable <#${thread.id}>`
+    expect((await type(line, { user: 'moderator' })).here).toEqual([thread.id])
+    bot.fault({
+      kind: 'error',
+      code: 10007,
+      route: `GET /channels/${thread.id}/thread-members/${ids.member}`,
+    })
+    expect((await type(line)).here).toEqual([expect.stringContaining('a channel of this server')])
+  })
+
+  test('that is locked against the bot has its answers sent by DM', async () => {
+    bot.world.closeChannel(thread.id)
+    expect(await type('!ping', { user: 'moderator', channel: thread.id })).toMatchObject(
+      privately('ran ping'),
+    )
+  })
 })
 
 test("in a DM it answers there, buttons included, and refuses a server's command", async () => {
