@@ -1,6 +1,15 @@
 // A job that asks a question by button and waits up to a day for the answer, across crashes and deploys.
 // Try it with `npm start -- --cogs examples/question`: type `/ask question:Pizza?`, then `.crash`, then `.press Yes`.
-import { type Bot, button, command, option, row, SingleRunJob, WaitTimeoutError } from 'cogwork'
+import {
+  type Bot,
+  button,
+  command,
+  escapeMarkdown,
+  option,
+  row,
+  SingleRunJob,
+  WaitTimeoutError,
+} from 'cogwork'
 
 class Question extends SingleRunJob<{ channelId: string; userId: string; question: string }> {
   static type = 'question'
@@ -10,7 +19,7 @@ class Question extends SingleRunJob<{ channelId: string; userId: string; questio
     const choices = ['Yes', 'No']
     // After a crash the run starts again from the top, and this gives the message that it already sent.
     const asked = await this.discord.send(channelId, {
-      content: `<@${userId}>, ${question}`,
+      content: `<@${userId}>, ${escapeMarkdown(question)}`,
       components: [row(...choices.map((name) => button(this.componentId(name, { user: userId }), name)))],
     })
     let outcome: string

@@ -5,7 +5,15 @@ import { LEVELS } from '../core/levels.ts'
 import { DISCORD_LIMITS } from '../discord/limits.ts'
 import { parseDuration } from '../time/index.ts'
 import { JOB_HANDLER_ID } from './custom-id.ts'
-import type { AnyCommand, CommandGroup, ComponentHandler, Place, Rules, SlashCommand } from './definitions.ts'
+import type { AnyCommand, CommandGroup, ComponentHandler, Place, SlashCommand } from './definitions.ts'
+import {
+  COOLDOWN_FIELDS,
+  DEFINITION_FIELDS,
+  type Fields,
+  misshapenField,
+  OPTION_FIELDS,
+  strayField,
+} from './fields.ts'
 import {
   CHANNEL_KINDS,
   isRequired,
@@ -21,6 +29,7 @@ export const COMMAND_TYPES = { command: 1, group: 1, user: 2, message: 3 } as co
 /** In the order of Discord's numbers for them. */
 export const PLACES: readonly Place[] = ['guild', 'bot-dm', 'private']
 const INSTALLS = ['guild', 'user'] as const
+const SHARERS = ['user', 'channel', 'scope'] as const
 
 const MAX = { nameChars: 32, descriptionChars: 100, options: 25, stringChars: 6000, commandChars: 8000 }
 const LOCALES = new Set(
@@ -46,6 +55,11 @@ type TextCheck = (where: string, text: string) => void
 
 function refuse(where: string, problem: string): never {
   throw new CogworkError('invalid-command', `${where}: ${problem}.`)
+}
+
+function checkFields(where: string, definition: object, fields: Fields): void {
+  const problem = strayField(definition, fields) ?? misshapenField(definition, fields)
+  if (problem) refuse(where, problem)
 }
 
 const lengthOf = (text: string): number => [...text].length
@@ -103,11 +117,16 @@ function described(
   }
 }
 
-/** Checks the number of a command's options or subcommands, and that no two share a name in any language. */
+/** Checks a command's options or subcommands. */
 function siblings(where: string, nodes: Node[]): Node[] {
   if (nodes.length > MAX.options) {
     refuse(where, `it has ${nodes.length} options or subcommands, and the limit is ${MAX.options}`)
   }
+  return distinct(where, nodes)
+}
+
+/** Checks that no two share a name in any language. */
+function distinct(where: string, nodes: Node[]): Node[] {
   const locales = new Set(['', ...nodes.flatMap((node) => Object.keys(node.name_localizations ?? {}))])
   for (const locale of locales) {
     const names = nodes.map((node) => node.name_localizations?.[locale] ?? node.name)
@@ -143,6 +162,7 @@ function compileOption(command: string, name: string, option: Option): Node {
   const where = `${command}, option ${name}`
   if (!OPTION_TYPES[option?.kind]) refuse(where, 'make it with option.string() or another of its kind')
   const { kind, min, max, minLength, maxLength } = option
+  checkFields(where, option, OPTION_FIELDS[kind])
   for (const bound of [min, max, minLength, maxLength])
     if (bound !== undefined) checkNumber(where, kind, bound)
   if ((min ?? -Infinity) > (max ?? Infinity)) refuse(where, 'min is above max')
@@ -166,12 +186,18 @@ function compileOption(command: string, name: string, option: Option): Node {
   }
 }
 
-function checkRules(where: string, { level, cooldown, run }: Rules & { run?: unknown }, runs = true): void {
-  if (runs && typeof run !== 'function') refuse(where, 'it needs a run function')
+function checkRules(where: string, definition: AnyCommand | ComponentHandler): void {
+  checkFields(where, definition, DEFINITION_FIELDS[definition.kind])
+  const { level, checks = [], cooldown } = definition
+  if (definition.kind !== 'group' && typeof definition.run !== 'function')
+    refuse(where, 'it needs a run function')
+  if (checks.some((check) => typeof check !== 'function')) refuse(where, 'each check must be a function')
   if (level !== undefined && !LEVELS.includes(level))
     refuse(where, `the level must be one of ${LEVELS.join(', ')}`)
   if (!cooldown) return
-  const { uses = 1, per } = cooldown
+  checkFields(`${where}, cooldown`, cooldown, COOLDOWN_FIELDS)
+  const { uses = 1, per, by = 'user' } = cooldown
+  if (!SHARERS.includes(by)) refuse(where, `the cooldown's by must be one of ${SHARERS.join(', ')}`)
   if (!Number.isInteger(uses) || uses < 1) refuse(where, "the cooldown's uses must be 1 or more")
   try {
     parseDuration(per)
@@ -192,7 +218,7 @@ function compileSlash(command: SlashCommand | CommandGroup, parents: string[]): 
   const nested = parents.length > 0
   const misplaced = nested && LISTING_FIELDS.find((field) => command[field] !== undefined)
   if (misplaced) refuse(where, `Discord takes ${misplaced} only on the top-level command`)
-  checkRules(where, command, command.kind === 'command')
+  checkRules(where, command)
   let options: Node[]
   if (command.kind === 'group') {
     if (parents.length > 1) refuse(where, 'groups go no deeper than /command group subcommand')
@@ -274,7 +300,7 @@ export function toApplicationCommands(command: AnyCommand): RESTPostAPIApplicati
     nodes = withAliases(where, node, command.aliases, checkMenuName)
   }
   const listing = compileListing(where, command)
-  return siblings(where, nodes).map((node) => {
+  return distinct(where, nodes).map((node) => {
     const size = sizeOf(node)
     if (size > MAX.commandChars) {
       refuse(where, `its texts have ${size} characters together, and the limit is ${MAX.commandChars}`)

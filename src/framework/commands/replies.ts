@@ -7,6 +7,7 @@ import type {
 import { CogworkError, UserError } from '../core/errors.ts'
 import { checkModal, type MessageBody, prepareMessage } from '../discord/message.ts'
 import { hasPermission, Permission } from '../discord/permissions.ts'
+import { describeError, log } from '../telemetry/log.ts'
 import { INTERACTION_TYPES, type Interaction } from './interaction.ts'
 
 export const RESPONSE_TYPES = {
@@ -160,10 +161,11 @@ export class Replies {
     while (this.#queue) await this.#queue
   }
 
-  /** Answers for a handler that did not. If it tried and failed, that failure is thrown. */
+  /** Answers for a handler that did not. If it tried and failed, that failure is thrown, or logged if another reply arrived. */
   async finish(): Promise<void> {
     if (this.#queue) await this.settled()
     if (this.count === 0 && this.#failure) throw this.#failure
+    if (this.#failure) log('warn', 'command.reply', { error: describeError(this.#failure) })
     if (this.#original === 'open' && this.#hasSource) await this.defer()
     else if (this.#original === 'open') await this.reply('Done.', true)
     else if (this.#original === 'thinking') await this.reply('Done.', this.#private)

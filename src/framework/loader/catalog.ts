@@ -58,6 +58,26 @@ export interface Contribution {
   warnings: string[]
 }
 
+/** How many commands of each type Discord takes for one application. */
+const COMMAND_TOTALS = [
+  { label: 'slash', kinds: ['command', 'group'], max: 100 },
+  { label: 'user', kinds: ['user'], max: 15 },
+  { label: 'message', kinds: ['message'], max: 15 },
+]
+
+/** `commands` has one entry for each name and each alias. */
+function checkTotals(commands: AnyCommand[]): void {
+  for (const { label, kinds, max } of COMMAND_TOTALS) {
+    const count = commands.filter(({ kind }) => kinds.includes(kind)).length
+    if (count <= max) continue
+    const remedy = label === 'slash' ? 'Remove some, or put them in a group.' : 'Remove some.'
+    throw new CogworkError(
+      'invalid-command',
+      `With this cog the bot has ${count} ${label} commands, counting aliases, and Discord's limit is ${max}. ${remedy}`,
+    )
+  }
+}
+
 function claimsOf({ cog, commands, jobs, listeners, declarations }: Contribution): string[] {
   return [
     `the cog name ${cog.name}`,
@@ -86,7 +106,7 @@ export class Catalog {
   readonly #provisions: (Provision & { cog: string })[] = []
   readonly #claims = new Map<string, string>()
 
-  /** Adds all of a file's cogs, or none: a name that is taken throws before anything changes. */
+  /** Adds all of a file's cogs, or none: a name that is taken, or one command too many, throws before anything changes. */
   add(contributions: Contribution[]): void {
     const claimed = new Map<string, string>()
     for (const contribution of contributions) {
@@ -99,6 +119,10 @@ export class Catalog {
         claimed.set(claim, claimant)
       }
     }
+    checkTotals([
+      ...[...this.commands.values()].map(({ command }) => command),
+      ...contributions.flatMap(({ commands }) => commands.map(([, command]) => command)),
+    ])
     for (const [claim, claimant] of claimed) this.#claims.set(claim, claimant)
     for (const contribution of contributions) this.#commit(contribution)
   }

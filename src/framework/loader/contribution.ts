@@ -1,6 +1,7 @@
 // Checks one cog's definition, and turns it into what the catalog holds.
 import { checkHandler, commandKeys, toApplicationCommands } from '../commands/compile.ts'
 import type { AnyCommand } from '../commands/definitions.ts'
+import { type Fields, misshapenField, strayField } from '../commands/fields.ts'
 import { CogworkError } from '../core/errors.ts'
 import { storable } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
@@ -17,6 +18,28 @@ import type { CogDefinition, ScheduledJob } from './cog.ts'
 type Target = EventClass | string
 
 const refuse = (message: string): CogworkError => new CogworkError('setup', message)
+
+const COG_FIELDS = {
+  ...{ name: 'any', description: 'any', hidden: 'any', essential: 'any' },
+  ...{ commands: 'list', components: 'list', jobs: 'list', scheduled: 'list' },
+  ...{ listeners: 'list', events: 'list', provides: 'list' },
+  ...{ onError: 'function', load: 'function', unload: 'function' },
+} as const satisfies Record<keyof CogDefinition, Fields[string]>
+
+function checkShape(cog: CogDefinition): void {
+  if (typeof cog.name !== 'string' || !/^[a-z0-9][a-z0-9_-]{0,31}$/.test(cog.name)) {
+    throw refuse('A cog needs a name of up to 32 lower-case letters, digits, - and _.')
+  }
+  if (typeof cog.description !== 'string') throw refuse(`The cog ${cog.name} needs a description.`)
+  const misshapen = misshapenField(cog, COG_FIELDS)
+  if (misshapen) throw refuse(`In the cog ${cog.name}, ${misshapen}.`)
+  if (cog.listeners?.some((listener) => !listener?.kind || typeof listener.handler !== 'function')) {
+    throw refuse('Make each of listeners with on(), onBatch() or schedule(), and give it a function.')
+  }
+  if (cog.provides?.some((provision) => typeof provision?.registry !== 'string')) {
+    throw refuse("Make each of provides with a service's provide() or a registry's entry().")
+  }
+}
 
 function checkTarget(target: Target): void {
   if (typeof target === 'string') {
@@ -63,10 +86,7 @@ function declare(scheduled: ScheduledJob, source: string): Declaration {
 }
 
 export function contributionOf(cog: CogDefinition, path: string, intents: readonly string[]): Contribution {
-  if (typeof cog?.name !== 'string' || !/^[a-z0-9][a-z0-9_-]{0,31}$/.test(cog.name)) {
-    throw refuse('A cog needs a name of up to 32 lower-case letters, digits, - and _.')
-  }
-  if (typeof cog.description !== 'string') throw refuse(`The cog ${cog.name} needs a description.`)
+  checkShape(cog)
   for (const command of cog.commands ?? []) toApplicationCommands(command)
   for (const handler of cog.components ?? []) checkHandler(handler)
 
@@ -74,7 +94,7 @@ export function contributionOf(cog: CogDefinition, path: string, intents: readon
   for (const target of heard) checkTarget(target)
   const compiled = (cog.listeners ?? []).map((listener) => compileListener(cog.name, listener))
   const listed = (cog.scheduled ?? []).map((item) => (typeof item === 'function' ? { job: item } : item))
-  const classes = new Set<JobClass>([...(cog.jobs ?? []), ...listed.map(({ job }) => job)])
+  const classes = new Set<JobClass>([...(cog.jobs ?? []), ...listed.map((item) => item?.job)])
   const jobs = [...classes].map((jobClass) => ({ jobClass, traits: traitsOf(jobClass) }))
   const mains = [...classes].filter(
     (job) => job.prototype instanceof Main && !listed.some((item) => item.job === job),
@@ -87,6 +107,7 @@ export function contributionOf(cog: CogDefinition, path: string, intents: readon
 
   const targets = [...heard, ...[...classes].flatMap(eventTargets)]
   for (const target of [...targets, ...(cog.events ?? [])]) checkTarget(target)
+  const stray = strayField(cog, COG_FIELDS)
   return {
     cog,
     path,
@@ -99,6 +120,9 @@ export function contributionOf(cog: CogDefinition, path: string, intents: readon
     events: [...targets, ...(cog.events ?? [])].flatMap((target) =>
       typeof target === 'string' ? [] : ancestry(target),
     ),
-    warnings: [...new Set(targets.flatMap((target) => intentWarning(target, intents)))],
+    warnings: [
+      ...(stray ? [`${stray}, and has no effect.`] : []),
+      ...new Set(targets.flatMap((target) => intentWarning(target, intents))),
+    ],
   }
 }

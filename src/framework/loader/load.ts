@@ -8,10 +8,11 @@ import { gatewayEvents } from '../gateway/catalog.ts'
 import { readIntents } from '../gateway/intents.ts'
 import { READY_JOBS } from '../jobs/ready-jobs.ts'
 import { SERVICES, type Service } from '../kit/registry.ts'
-import { redact } from '../telemetry/log.ts'
+import { describeError, redact } from '../telemetry/log.ts'
 import { Catalog, type Contribution } from './catalog.ts'
 import type { Bot, CogDefinition } from './cog.ts'
 import { contributionOf } from './contribution.ts'
+import { isIgnored } from './ignore.ts'
 import type { CogReport, CogSource } from './manifest.ts'
 
 export interface LoadOptions {
@@ -55,12 +56,6 @@ function priorityOf(path: string, priorities: LoadOptions['priorities']): number
   return table.get(named ?? '') ?? LAST_PRIORITY
 }
 
-/** COG_IGNORE names a path, or any file or folder in it. */
-function isIgnored(path: string, ignored: readonly string[]): boolean {
-  const clean = (text: string): string => `/${text.toLowerCase().replace(/^\/+|\/+$|\.[cm]?[jt]sx?$/g, '')}/`
-  return ignored.some((entry) => clean(path).includes(clean(entry)))
-}
-
 /** Runs one file's `setup`. What it adds is only collected, so a failure leaves nothing behind. */
 async function runSetup(
   source: CogSource,
@@ -81,12 +76,12 @@ async function runSetup(
     config,
     addCog(definition) {
       requireOpen()
-      const cog = { ...definition, listeners: [...(definition?.listeners ?? [])] }
+      const cog = { ...definition }
       attempt.added.push(cog)
       return {
         addListener(listener) {
           requireOpen()
-          cog.listeners.push(listener)
+          cog.listeners = [...(cog.listeners ?? []), listener]
         },
       }
     },
@@ -146,7 +141,9 @@ function commit(attempt: Attempt, priority: number, catalog: Catalog, intents: s
     if (unconfigured)
       return [{ ...report, status: 'skipped', code: 'config', reason: redact(unconfigured.message) }]
     const { code, message } = new CogLoadError(path, cause)
-    return [{ ...report, status: 'failed', code, reason: message }]
+    // The framework's own refusals name their cause. For any other error, the author needs the line.
+    const stack = cause instanceof CogworkError ? undefined : describeError(cause).stack
+    return [{ ...report, status: 'failed', code, reason: message, stack }]
   }
   if (contributions.length === 0) return [{ ...report, warnings: ['Its setup added no cog.'] }]
   return contributions.map(({ cog: { name, description }, warnings }) => ({

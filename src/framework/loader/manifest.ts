@@ -20,6 +20,8 @@ export interface CogReport {
   reason?: string
   /** The error's code: `config`, `invalid-command`, `conflict`, `setup-timeout`, `discovery` or `setup`. */
   code?: string
+  /** Where its code threw. */
+  stack?: string
   warnings: string[]
   priority: number
   startedAt: number

@@ -46,6 +46,7 @@ export class Telemetry {
       durationMs,
       code,
       reason,
+      stack,
       warnings,
     } of report.cogs) {
       totals[outcome]++
@@ -53,7 +54,7 @@ export class Telemetry {
         durationMs > SLOW_LOAD_MS ? [`It took ${durationMs} ms to load. Move slow work out of setup.`] : []
       const notes = [...warnings, ...slow]
       const level = notes.length > 0 && COG_LEVELS[outcome] === 'info' ? 'warn' : COG_LEVELS[outcome]
-      const fields = { outcome, cog, path, priority, durationMs, code, reason }
+      const fields = { outcome, cog, path, priority, durationMs, code, reason, stack }
       log(level, 'cog.load', { ...fields, warnings: notes.length > 0 ? notes : undefined })
       this.#count({ event: 'cog.load', outcome, cog, durationMs }, code)
     }

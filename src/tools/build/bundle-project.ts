@@ -1,5 +1,6 @@
+import { realpathSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
-import type { BuildFailure, Plugin } from 'esbuild'
+import type { BuildFailure, Message, Plugin } from 'esbuild'
 import { CogworkError } from '../../framework/core/errors.ts'
 import { type Bundle, bundleWorker } from '../runtime/bundle.ts'
 import { isInside, relativePath } from '../runtime/files.ts'
@@ -10,7 +11,7 @@ import { COG_FOLDER, type CogSelection, cogSources } from './cog-sources.ts'
 import { type Discovery, discoverCogs, type FoundCog } from './discover.ts'
 import { manifestFile, renderManifest } from './manifest.ts'
 
-export interface ProjectBundle extends Discovery {
+export interface ProjectBundle extends Omit<Discovery, 'helpers'> {
   bundle: Bundle
 }
 
@@ -22,7 +23,7 @@ export async function bundleProject(
   const { root } = project
   const { sourceMap } = options
   const bundleCog = (entry: string): ReturnType<typeof bundleWorker> =>
-    bundleWorker(project, { entry, plugins: [resolveFromProject(root)] })
+    bundleWorker(project, { entry, plugins: [withoutFramework] })
   const bundleAll = (cogs: FoundCog[]): Promise<Bundle> => {
     const manifest = renderManifest(root, cogs)
     const plugins = [useManifest(root, manifest), exposeWorker(root), resolveFromProject(root)]
@@ -34,41 +35,69 @@ export async function bundleProject(
     ...(await cogSources(project, options)),
     listExports: async (file) => (await bundleCog(file)).exports,
   })
+  // esbuild stops at the first stage with errors, so setting some cogs aside can bring more faults to light.
+  for (let { cogs } = found; ; ) {
+    try {
+      const bundle = await bundleAll(cogs)
+      return { cogs, bundle, notes: [...found.notes, ...unusedFiles(root, { ...found, cogs }, bundle)] }
+    } catch (cause) {
+      if (!isBuildFailure(cause)) throw cause
+      const blamed: FoundCog[] = []
+      for (const cog of cogs) {
+        const fault = cog.problem ? undefined : await faultIn(root, () => bundleCog(cog.file), cause)
+        blamed.push(fault ? { ...cog, problem: describeFault(root, fault) } : cog)
+      }
+      if (blamed.every((cog, index) => cog === cogs[index])) {
+        const lines = [
+          'The Worker cannot be bundled.',
+          ...cause.errors.map((fault) => describeFault(root, fault)),
+        ]
+        throw new CogworkError('build', lines.join('\n  '), { cause })
+      }
+      cogs = blamed
+    }
+  }
+}
+
+/** The first error in one cog's files, some of which other cogs may share. */
+async function faultIn(
+  root: string,
+  bundleCog: () => Promise<Bundle>,
+  { errors }: BuildFailure,
+): Promise<Message | undefined> {
   try {
-    return { ...found, bundle: await bundleAll(found.cogs) }
+    const { inputs } = await bundleCog()
+    return errors.find(({ location }) => location && inputs.includes(resolve(root, location.file)))
   } catch (error) {
     if (!isBuildFailure(error)) throw error
+    return error.errors[0]
   }
+}
 
-  // The fault may lie in a file that several cogs share, so each is tried alone.
-  const cogs = await Promise.all(
-    found.cogs.map(async (cog): Promise<FoundCog> => {
-      if (cog.problem) return cog
-      try {
-        await bundleCog(cog.file)
-        return cog
-      } catch (error) {
-        return { ...cog, problem: describeFailure(root, error)[0] }
-      }
-    }),
-  )
-  try {
-    return { ...found, cogs, bundle: await bundleAll(cogs) }
-  } catch (cause) {
-    const lines = ['The Worker cannot be bundled.', ...describeFailure(root, cause)]
-    throw new CogworkError('build', lines.join('\n  '), { cause })
-  }
+/** A file that nothing imports was probably meant to be a cog. With one broken, it may be that one's helper. */
+function unusedFiles(root: string, { cogs, helpers }: Discovery, { inputs }: Bundle): string[] {
+  if (cogs.some(({ problem }) => problem)) return []
+  return helpers
+    .filter((file) => !inputs.includes(file) && !inputs.includes(realpathSync(file)))
+    .map(
+      (file) => `${relativePath(root, file)} is not loaded: it exports no \`setup\`, and no cog imports it.`,
+    )
 }
 
 function isBuildFailure(error: unknown): error is BuildFailure {
   return error instanceof Error && 'errors' in error && 'warnings' in error
 }
 
-function describeFailure(root: string, error: unknown): string[] {
-  if (!isBuildFailure(error)) throw error
-  return error.errors.map(({ location, text }) =>
-    location ? `${relativePath(root, resolve(root, location.file))}:${location.line}: ${text}` : text,
-  )
+function describeFault(root: string, { location, text }: Message): string {
+  return location ? `${relativePath(root, resolve(root, location.file))}:${location.line}: ${text}` : text
+}
+
+/** For looking at one cog. The framework is most of a bundle, and would be read again for each. */
+const withoutFramework: Plugin = {
+  name: 'without-framework',
+  setup(builder) {
+    builder.onResolve({ filter: /^cogwork(\/|$)/ }, ({ path }) => ({ path, external: true }))
+  },
 }
 
 /** Supplies the manifest from memory, so that builds with different cogs can run side by side. */

@@ -1,6 +1,7 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises'
 import { basename, dirname, join, resolve } from 'node:path'
 import { messageOf } from '../../framework/core/errors.ts'
+import { isIgnored } from '../../framework/loader/ignore.ts'
 import { isInside, relativePath } from '../runtime/files.ts'
 import { type Finding, findSetup, type SetupForm } from './find-setup.ts'
 
@@ -18,6 +19,8 @@ export interface Discovery {
   cogs: FoundCog[]
   /** Files with a `setup` that were left out because their module is already loaded. */
   notes: string[]
+  /** Files that export values and no `setup`. Empty when a cog is ignored, since they may be its helpers. */
+  helpers: string[]
 }
 
 export interface DiscoveryOptions {
@@ -42,23 +45,29 @@ const PRIORITY_FOLDER = /^(handlers|services|modules|plugins)(\/|$)/
 export async function discoverCogs(options: DiscoveryOptions): Promise<Discovery> {
   const seen = new Set<string>()
   const candidates: { path: string; file: string }[] = []
+  let anyIgnored = false
   for (const source of options.sources.map((path) => resolve(options.root, path))) {
     for (const file of await listScripts(source, seen)) {
       const path = cogPath(options.base, source, file)
-      if (!isIgnored(path, options.ignore ?? [])) candidates.push({ path, file })
+      if (isIgnored(path, options.ignore ?? [])) anyIgnored = true
+      else candidates.push({ path, file })
     }
   }
   // Parents come before their children, and TypeScript before what was compiled from it.
   const rank = (file: string): number => (/tsx?$/.test(file) ? 0 : 1)
   candidates.sort((a, b) => (a.path === b.path ? rank(a.file) - rank(b.file) : a.path < b.path ? -1 : 1))
 
-  const discovery: Discovery = { cogs: [], notes: [] }
+  const discovery: Discovery = { cogs: [], notes: [], helpers: [] }
   const parents: FoundCog[] = []
   for (const { path, file } of candidates) {
     const finding = await examine(file, options)
-    if (finding.kind === 'none') continue
     const name = relativePath(options.root, file)
     const parent = parents.find((cog) => path === cog.path || path.startsWith(`${cog.path}/`))
+    if (finding.kind === 'none') {
+      // The cog folder's own index is imported from outside it.
+      if (finding.exportsValues && !parent && !anyIgnored && path !== 'index') discovery.helpers.push(file)
+      continue
+    }
     if (parent) {
       const owner = relativePath(options.root, parent.file)
       if (finding.kind === 'setup')
@@ -117,17 +126,4 @@ function cogPath(base: string, source: string, file: string): string {
   const own = source === file && basename(file).replace(SCRIPT, '') === 'index' ? dirname(file) : source
   const paths = [relativePath(own, file), relativePath(dirname(own), file)]
   return withoutIndex(paths.find((path) => PRIORITY_FOLDER.test(path)) ?? `plugins/${paths[1]}`)
-}
-
-function isIgnored(path: string, ignore: string[]): boolean {
-  const padded = `/${path.toLowerCase()}/`
-  return ignore.some((entry) => {
-    const name = entry
-      .toLowerCase()
-      .replaceAll('\\', '/')
-      .replace(/^(\.\/)?(src\/cogs\/)?/, '')
-      .replace(SCRIPT, '')
-      .replace(/\/(index)?$/, '')
-    return name !== '' && padded.includes(`/${name}/`)
-  })
 }

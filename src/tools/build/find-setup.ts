@@ -7,7 +7,7 @@ export type Finding =
   | { kind: 'setup'; form: SetupForm }
   | { kind: 'syntax-error' | 'unexported'; line: number; message: string }
   /** `reexports` means that it has an `export *`, which may bring one. */
-  | { kind: 'none'; reexports: boolean }
+  | { kind: 'none'; reexports: boolean; exportsValues: boolean }
 
 /** Decides from a file's syntax alone whether it exports `setup`. */
 export function findSetup(file: string, source: string): Finding {
@@ -49,6 +49,7 @@ export function findSetup(file: string, source: string): Finding {
   return {
     kind: 'none',
     reexports: exported.some(({ importName }) => String(importName.kind) === 'AllButDefault'),
+    exportsValues: exported.length > 0,
   }
 }
 

@@ -157,6 +157,23 @@ test.each([
     ),
     /limit is 8000/,
   ],
+  ['a misspelt field', slash({ levle: 'HIGH' }), /\/one: "levle" is not one of its fields \(name, .*level/],
+  ['a misspelt field of a menu command', userCommand({ name: 'One', run, check: [] }), /"check" is not one/],
+  [
+    "another library's option field",
+    withOption(option.string('S', { required: false })),
+    /"required" .*optional/,
+  ],
+  ["another kind's option field", withOption(option.string('S', { max: 5 })), /"max" .*maxLength/],
+  ['one alias that is in no list', slash({ aliases: 'uno' }), /aliases must be a list/],
+  ['options in a list', slash({ options: [option.user('U')] }), /options must be an object/],
+  ['a check that was called', slash({ checks: [true] }), /each check must be a function/],
+  ['a bare duration for a cooldown', slash({ cooldown: '10s' }), /cooldown must be an object/],
+  [
+    'an unknown sharer of a cooldown',
+    slash({ cooldown: { per: '1h', by: 'guild' } }),
+    /user, channel, scope/,
+  ],
   ['a plain object', { name: 'one', description: 'One', run }, /command\(\)/],
 ])('%s is refused with its cause', (_, definition, cause) => {
   expect(() => toApplicationCommands(definition)).toThrow(cause)

@@ -228,6 +228,15 @@ test('a reply that nobody awaited, and that fails, is reported', async () => {
   expect(seen).toEqual([expect.stringContaining('Something went wrong')])
 })
 
+test('so is one that fails after the first has arrived', async () => {
+  const seen = await watch('/open', (ctx) => {
+    ctx.reply('one')
+    ctx.reply('x'.repeat(2001)).catch(() => {})
+  })
+  expect(seen).toEqual(['public: one'])
+  expect(bot.logs.findLast(({ event }) => event === 'command.reply').error.message).toContain('2001')
+})
+
 test('a cold start that is slower than the deadline is deferred, and the reply is still public', async () => {
   const loaded = Promise.withResolvers()
   const cold = await rig(

@@ -1,4 +1,17 @@
-import { ConfigError, CustomEvent, command, Job, OnMemberJoin, on, onBatch, registry, service } from 'cogwork'
+import {
+  ConfigError,
+  CustomEvent,
+  command,
+  group,
+  Job,
+  messageCommand,
+  OnMemberJoin,
+  on,
+  onBatch,
+  registry,
+  service,
+  userCommand,
+} from 'cogwork'
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { Config, readSettings } from '../../../src/framework/core/settings.ts'
@@ -115,6 +128,11 @@ test.each([
   [{ jobs: [class Nameless extends jobOf('parent') {}] }, /Nameless needs a stable name/],
   [{ jobs: [Object.assign(jobOf('x'), { version: 2 })] }, /upgrade/],
   [{ scheduled: [{ job: jobOf('x'), cron: '61 * * * *' }] }, /61/],
+  [{ commands: slash('x') }, /commands must be a list/],
+  [{ listeners: on('x', () => {}) }, /listeners must be a list/],
+  [{ listeners: [() => {}] }, /with on\(\)/],
+  [{ scheduled: [undefined] }, /classes that extend Job/],
+  [{ provides: [service('x')] }, /provide\(\)/],
   [{ listeners: [on('a.*.b', () => {})] }, /not an event name/],
   [{ listeners: [on(class Unnamed extends CustomEvent {}, () => {})] }, /Unnamed needs a dotted name/],
   [{ listeners: [on('x', () => {}), on('x', () => {})] }, /listener name a\.x twice/],
@@ -143,4 +161,46 @@ test('a listener whose intent is off gets a warning', async () => {
     (await load(files, { env: { GATEWAY_INTENTS } })).report.cogs[0].warnings
   expect(await warnings('GUILD_MESSAGES')).toEqual([expect.stringContaining('add GUILD_MEMBERS')])
   expect(await warnings('GUILD_MEMBERS')).toEqual([])
+})
+
+test('a misspelt field of a cog gets a warning', async () => {
+  const { report } = await load({ 'plugins/a': adding('a', { command: [slash('x')] }) })
+  expect(report.cogs[0].warnings).toEqual([expect.stringMatching(/^"command" is not one of .*commands/)])
+})
+
+test('a setup that throws is reported with its stack', async () => {
+  const faulty = () => null.name
+  const { report } = await load({ 'plugins/a': faulty })
+  expect(report.cogs[0].stack).toMatch(/^ +at faulty /)
+})
+
+test.each(['feed', 'modules/', 'src/cogs/modules/feed/index.ts'])(
+  'COG_IGNORE=%s leaves the cog out',
+  async (COG_IGNORE) => {
+    const files = { 'modules/feed': adding('feed'), 'plugins/feeder': adding('feeder') }
+    expect(statuses(await load(files, { env: { COG_IGNORE } }))).toEqual(['feed ignored', 'feeder loaded'])
+  },
+)
+
+test.each([
+  ['slash', 100, slash],
+  [
+    'slash',
+    100,
+    (name, more) => group({ name, description: 'A test', commands: [slash('a'), slash('b')], ...more }),
+  ],
+  ['user', 15, (name, more) => userCommand({ name, run() {}, ...more })],
+  ['message', 15, (name, more) => messageCommand({ name, run() {}, ...more })],
+])('the cog that brings one %s command more than %i fails: %#', async (label, max, make) => {
+  const { report, commands } = await load({
+    'plugins/a': adding('a', { commands: Array.from({ length: max - 1 }, (_, index) => make(`c${index}`)) }),
+    'plugins/b': adding('b', { commands: [make('b', { aliases: ['alias'] })] }),
+    'plugins/c': adding('c', { commands: [make('b')] }),
+  })
+  expect(report.cogs).toMatchObject([
+    { status: 'loaded' },
+    { code: 'invalid-command', reason: expect.stringContaining(`${max + 1} ${label} commands`) },
+    { status: 'loaded' },
+  ])
+  expect(commands.size).toBe(max)
 })
