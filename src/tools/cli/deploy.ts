@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { CogworkError, ConfigError, messageOf } from '../../framework/core/errors.ts'
 import { intentProblems, inviteLink } from './application-setup.ts'
+import { configProblems } from './bindings.ts'
 import { addressOf, Cloudflare } from './cloudflare.ts'
 import { connectApp, makeAdminToken, planSecrets, type SecretPlan } from './credentials.ts'
 import type { DiscordApp } from './discord-app.ts'
@@ -36,6 +37,8 @@ interface Survey {
 
 export async function deploy(options: DeployOptions): Promise<void> {
   const target = await readTarget(options)
+  const lacking = configProblems(target.config)
+  if (lacking.length > 0) throw new CogworkError('bad-config', lacking.join(' '))
   const cloudflare = new Cloudflare(target)
   const { token } = checkedSettings(valuesOf(target))
   // The Deploy button gives its secrets to the Worker and not to the build, and nobody is there to ask.

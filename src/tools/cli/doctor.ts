@@ -1,13 +1,11 @@
-import { join } from 'node:path'
-import { unstable_readConfig } from 'wrangler'
 import { CogworkError } from '../../framework/core/errors.ts'
 import { readSettings, type Settings } from '../../framework/core/settings.ts'
 import { intentProblems } from './application-setup.ts'
+import { configProblems } from './bindings.ts'
 import { Cloudflare } from './cloudflare.ts'
 import { describeChanges } from './command-diff.ts'
 import { DiscordApp } from './discord-app.ts'
-import { ownRoot } from './own-package.ts'
-import { describeCog, type LoadedCommands, loadCommands, planFor } from './register.ts'
+import { describeCog, type LoadedCommands, loadCommands, loadsMore, planFor } from './register.ts'
 import { readTarget, type Target, type TargetOptions, valuesOf, whereToSet } from './target.ts'
 import { plain, print } from './terminal.ts'
 import { addressFrom, type Health, WorkerApi } from './worker-api.ts'
@@ -159,25 +157,12 @@ class Examination {
   async #checkCommands(): Promise<Finding> {
     if (!this.#app) return NEEDS_TOKEN
     if (!this.#loaded) return skip('Needs the cogs to load.')
-    const { changes } = await planFor(this.#app, this.#loaded.commands, {})
+    const keepOthers = this.#loaded.failed.length > 0 || loadsMore(this.#health, this.#loaded)
+    const { changes } = await planFor(this.#app, this.#loaded.commands, { keepOthers })
     if (changes.length === 0) return ok("Discord's are the same as the code's.")
     return fail(
       ...describeChanges(changes),
       `${DEPLOY} If this code is live already, run "npx cogwork register".`,
     )
   }
-}
-
-/** Compares with a new project's configuration, so that an upgrade which needs another binding is noticed. */
-export function configProblems(config: Target['config']): string[] {
-  const path = join(ownRoot, 'templates', 'project', 'wrangler.toml')
-  const model = unstable_readConfig({ config: path, env: '' }, { hideWarnings: true })
-  const lacking = model.durable_objects.bindings
-    .filter(({ name }) => !config.durable_objects.bindings.some((binding) => binding.name === name))
-    .map(({ name }) => `the Durable Object binding ${name}`)
-  if (!config.d1_databases.some(({ binding }) => binding === 'DB')) lacking.push('the D1 binding DB')
-  if (!config.triggers.crons?.includes('* * * * *')) lacking.push('the Cron Trigger "* * * * *"')
-  return lacking.length > 0
-    ? [`The configuration lacks ${lacking.join(' and ')}.`, `Copy it from ${path}.`]
-    : []
 }

@@ -13,7 +13,7 @@ import {
   whereToSet,
 } from './target.ts'
 import { plain, print, printWarning, step } from './terminal.ts'
-import { addressFrom, WorkerApi } from './worker-api.ts'
+import { addressFrom, type Health, WorkerApi } from './worker-api.ts'
 
 export interface RegisterOptions extends TargetOptions {
   guild?: string
@@ -47,6 +47,11 @@ export async function loadCommands(target: Target): Promise<LoadedCommands> {
 
 export function describeCog({ path, status, reason }: CogReport): string {
   return plain(`${path} ${status === 'skipped' ? 'is skipped' : 'failed to load'}: ${reason}`)
+}
+
+/** Whether the Worker has a setting that is not known here, going by a cog that only this machine skips. */
+export function loadsMore(health: Health | undefined, { skipped }: Pick<LoadedCommands, 'skipped'>): boolean {
+  return skipped.some(({ name }) => health?.cogs?.skipped.includes(name) === false)
 }
 
 export async function planFor(
@@ -90,14 +95,17 @@ export async function register(options: RegisterOptions): Promise<void> {
   if (mismatch) throw mismatch
   print(`Application: ${plain(app.application.name)} (${app.application.id})`)
 
+  const url = options.url ?? addressFrom(app.application.interactions_endpoint_url)
   if (options.deployed) {
-    const url = options.url ?? addressFrom(app.application.interactions_endpoint_url)
     if (!url) throw new CogworkError('no-url', 'Discord has no address for the Worker. Give it with --url.')
     return syncCommands(app, await new WorkerApi(url, settings.adminToken).call('/commands'), options)
   }
   const { commands, skipped, failed } = await step('Loading the cogs', () => loadCommands(target))
   for (const cog of [...skipped, ...failed]) printWarning(describeCog(cog))
-  // Removing a command also drops the permissions that servers have set on it, so a broken cog's stay.
-  if (failed.length > 0) printWarning('No command is removed while a cog fails to load.')
-  await syncCommands(app, commands, { ...options, keepOthers: failed.length > 0 })
+  const worker = url && skipped.length > 0 ? new WorkerApi(url) : undefined
+  const health = await worker?.health().catch(() => undefined)
+  // Removing a command also drops the permissions that servers have set on it.
+  const keepOthers = failed.length > 0 || loadsMore(health, { skipped })
+  if (keepOthers) printWarning('No command is removed, because some cogs do not load here.')
+  await syncCommands(app, commands, { ...options, keepOthers })
 }

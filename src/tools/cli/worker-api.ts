@@ -9,6 +9,7 @@ export interface Health {
   ok: boolean
   problems: { check: string; message: string }[]
   migrations?: { missing: string[] }
+  cogs?: { skipped: string[] }
 }
 
 export class WorkerApi {

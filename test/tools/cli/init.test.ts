@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { unstable_readConfig } from 'wrangler'
-import { configProblems } from '../../../src/tools/cli/doctor.ts'
+import { configProblems } from '../../../src/tools/cli/bindings.ts'
 import { projectName, writeProject } from '../../../src/tools/cli/init.ts'
 import { portableSpec } from '../../../src/tools/cli/package-source.ts'
 import { REPO, tempFolder } from '../temp-project.ts'
@@ -65,6 +65,14 @@ test('doctor notices a binding or trigger that a project lacks', () => {
   expect(configProblems({ ...own, durable_objects: { bindings }, triggers: { crons: [] } })[0]).toMatch(
     /lacks the Durable Object binding PACER and the Cron Trigger/,
   )
+})
+
+test('deploy stops at an environment that lacks the bindings, which wrangler does not hand down', async () => {
+  const config = `${readFileSync(join(REPO, 'wrangler.toml'), 'utf8')}\n[env.staging]\n`
+  expect(await cli('deploy --env staging', folderWith({ 'wrangler.toml': config }))).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/lacks the Durable Object binding JOBS.*the D1 binding DB\. Copy it from/),
+  })
 })
 
 test('a folder that holds something is left alone', async () => {

@@ -1,10 +1,16 @@
 import { execFile } from 'node:child_process'
+import { once } from 'node:events'
 import { mkdirSync, writeFileSync } from 'node:fs'
+import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { REPO } from '../temp-project.ts'
 
-/** Nothing listens on the discard port, so a call that a test did not plan for fails on this machine. */
-const NOWHERE = 'http://127.0.0.1:9'
+/** Refuses every call that a test did not plan for. */
+const refuser = createServer((_, response) => response.writeHead(400).end('The test planned no such call.'))
+await once(refuser.listen(0, '127.0.0.1').unref(), 'listening')
+const NOWHERE = `http://127.0.0.1:${refuser.address().port}`
+
+const AS_TERMINAL = ['--import', 'data:text/javascript,process.stdin.isTTY = process.stdout.isTTY = true']
 
 /** An environment that has none of the developer's logins or settings, and in which wrangler calls nobody. */
 export function sealedEnv(home) {
@@ -29,14 +35,20 @@ export function sealedEnv(home) {
   }
 }
 
-/** Runs the command line as a person would, with no terminal. `text` is all that it printed. */
-export function runCli(args, { cwd, env }) {
+/**
+ * Runs the command line as a person would. `text` is all that it printed.
+ * With `answers`, it takes itself to be in a terminal, and each is pasted at a question.
+ */
+export function runCli(args, { cwd, env, answers }) {
   return new Promise((resolve) => {
-    execFile(
+    const child = execFile(
       process.execPath,
-      [join(REPO, 'bin/cogwork.js'), ...args],
+      [...(answers ? AS_TERMINAL : []), join(REPO, 'bin/cogwork.js'), ...args],
       { cwd, env },
       (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr, text: stdout + stderr }),
     )
+    child.stdout.on('data', (text) => {
+      if (answers?.length && text.endsWith('): ')) child.stdin.write(`${answers.shift()}\r`)
+    })
   })
 }
