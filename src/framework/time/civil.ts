@@ -29,12 +29,20 @@ export function toDay(year: number, month: number, date: number): number {
   return new Date(0).setUTCFullYear(year, month - 1, date) / DAY
 }
 
+/** Searches go from day to day, so the month last asked about is kept. */
+let recent = { year: 1970, month: 1, first: 0, length: 31 }
+
 export function toCivil(day: number): CivilDate {
-  const utc = new Date(day * DAY)
-  return { year: utc.getUTCFullYear(), month: utc.getUTCMonth() + 1, date: utc.getUTCDate() }
+  if (!(day >= recent.first && day < recent.first + recent.length)) {
+    const utc = new Date(day * DAY)
+    const [year, month] = [utc.getUTCFullYear(), utc.getUTCMonth() + 1]
+    recent = { year, month, first: day - utc.getUTCDate() + 1, length: daysInMonth(year, month) }
+  }
+  return { year: recent.year, month: recent.month, date: day - recent.first + 1 }
 }
 
 export function daysInMonth(year: number, month: number): number {
+  if (year === recent.year && month === recent.month) return recent.length
   return toDay(year, month + 1, 1) - toDay(year, month, 1)
 }
 

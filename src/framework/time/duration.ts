@@ -9,12 +9,12 @@ export type Duration = number | string
 const UNITS: [names: string, part: keyof Span, size: number][] = [
   ['ms|msecs?|milliseconds?', 'ms', 1],
   ['s|secs?|seconds?', 'ms', SECOND],
-  ['m|mins?|minutes?', 'ms', MINUTE],
+  ['m|mn|mins?|minutes?', 'ms', MINUTE],
   ['h|hrs?|hours?', 'ms', HOUR],
   ['d|days?', 'days', 1],
   ['w|wks?|weeks?', 'days', 7],
   ['fortnights?', 'days', 14],
-  ['mos?|mths?|months?', 'months', 1],
+  ['mos?|mn?ths?|months?', 'months', 1],
   ['y|yrs?|years?', 'months', 12],
 ]
 

@@ -7,7 +7,7 @@ import { type Parts, saysMoreThan, type WrittenZone } from './phrase/parts.ts'
 import { resolveRepeat } from './phrase/repeat.ts'
 import { MAX_AHEAD_MS, MAX_YEARS, type Schedule } from './schedule.ts'
 import { quote, TimeError } from './time-error.ts'
-import { checkZone, offsetAt } from './zone.ts'
+import { checkZone, offsetAt, toWall } from './zone.ts'
 
 const MAX_PHRASE_LENGTH = 200
 
@@ -26,6 +26,13 @@ export interface Reading {
   notes: string[]
 }
 
+/** In the hour that clocks repeat, a name such as CET says which pass is meant. */
+function inSeason(instant: number, written?: WrittenZone): number {
+  if (written?.hours === undefined) return instant
+  const named = toWall(written.zone, instant) - written.hours * HOUR
+  return toWall(written.zone, named) === toWall(written.zone, instant) ? named : instant
+}
+
 function resolveOnce(parts: Parts, setting: Setting): Schedule {
   const { main, zone, ...rest } = parts
   if (Object.keys(rest).length > 0) {
@@ -35,7 +42,7 @@ function resolveOnce(parts: Parts, setting: Setting): Schedule {
       `Words such as \`from\`, \`until\`, \`for\` and \`times\` belong to a repeat. Try ${examples}.`,
     )
   }
-  const at = resolveMoment(main, setting)
+  const at = inSeason(resolveMoment(main, setting), zone)
   if (at <= setting.now) {
     throw new TimeError(
       'past',

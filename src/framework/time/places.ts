@@ -10,7 +10,7 @@ Pacific/Truk Pacific/Chuuk`
 /** Well-known places, most asked for first: a zone, then its cities and any country that lies wholly in it. */
 export const PLACES = `UTC: GMT, Zulu, Coordinated Universal
 America/New_York: New York, New York City, NYC, Eastern, US Eastern, Boston, Miami, Atlanta, Philadelphia, Washington DC
-America/Chicago: Chicago, Central, US Central, Dallas, Houston, Austin, Minneapolis, Nashville, New Orleans
+America/Chicago: Chicago, Central, US Central, Dallas, Houston, Austin, San Antonio, Minneapolis, Nashville, New Orleans
 America/Denver: Denver, Mountain, US Mountain, Salt Lake City
 America/Los_Angeles: Los Angeles, LA, Pacific, US Pacific, San Francisco, Seattle, San Diego, Las Vegas, California
 Europe/London: London, UK, United Kingdom, Britain, England, Scotland, Wales, Manchester, Edinburgh, Glasgow
@@ -78,6 +78,19 @@ Australia/Melbourne: Melbourne
 Australia/Brisbane: Brisbane
 Australia/Perth: Perth`
 
+/** Names that cover several zones, and the most used of those. They are suggested, and never chosen for someone. */
+export const SEVERAL_ZONES = `us, usa, united states, america: America/New_York America/Chicago America/Denver America/Los_Angeles
+texas, tx: America/Chicago America/Denver
+florida, fl: America/New_York America/Chicago
+canada: America/Toronto America/Vancouver America/Edmonton America/Winnipeg America/Halifax
+mexico: America/Mexico_City America/Tijuana America/Cancun
+brazil, brasil: America/Sao_Paulo America/Manaus
+australia: Australia/Sydney Australia/Melbourne Australia/Brisbane Australia/Adelaide Australia/Perth
+russia: Europe/Moscow Asia/Yekaterinburg Asia/Novosibirsk Asia/Vladivostok
+indonesia: Asia/Jakarta Asia/Makassar Asia/Jayapura
+ist: Asia/Kolkata Europe/Dublin Asia/Jerusalem
+ast: America/Halifax America/Puerto_Rico Asia/Riyadh`
+
 /** Short names: the zone meant and, for a name that belongs to one season, its offset in hours. */
 export const ABBREVIATIONS: Record<string, [zone: string, hours?: number]> = {
   et: ['America/New_York'],
@@ -97,6 +110,7 @@ export const ABBREVIATIONS: Record<string, [zone: string, hours?: number]> = {
   hst: ['Pacific/Honolulu'],
   brt: ['America/Sao_Paulo'],
   bst: ['Europe/London', 1],
+  wet: ['Europe/Lisbon', 0],
   cet: ['Europe/Berlin', 1],
   cest: ['Europe/Berlin', 2],
   eet: ['Europe/Athens', 2],
@@ -113,6 +127,7 @@ export const ABBREVIATIONS: Record<string, [zone: string, hours?: number]> = {
   awst: ['Australia/Perth'],
   acst: ['Australia/Adelaide', 9.5],
   acdt: ['Australia/Adelaide', 10.5],
+  aet: ['Australia/Sydney'],
   aest: ['Australia/Sydney', 10],
   aedt: ['Australia/Sydney', 11],
   nzst: ['Pacific/Auckland', 12],

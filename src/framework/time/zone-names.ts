@@ -1,4 +1,4 @@
-import { ABBREVIATIONS, PLACES, RENAMED } from './places.ts'
+import { ABBREVIATIONS, PLACES, RENAMED, SEVERAL_ZONES } from './places.ts'
 
 interface Place {
   zone: string
@@ -8,11 +8,10 @@ interface Place {
 
 /** A name without case, accents or punctuation. */
 function fold(text: string): string {
-  return text
-    .slice(0, 100)
-    .normalize('NFKD')
+  const short = text.slice(0, 100)
+  return (/^[ -~]*$/.test(short) ? short : short.normalize('NFKD').replace(/[\p{M}\p{Cf}’]/gu, ''))
     .toLowerCase()
-    .replace(/[\p{M}\p{Cf}.'’]/gu, '')
+    .replace(/[.']/g, '')
     .replace(/[\s_/,-]+/g, ' ')
     .trim()
 }
@@ -23,7 +22,8 @@ function places(): Map<string, Place> {
   if (index) return index
   const found = new Map<string, Place>([['utc', { zone: 'UTC', wellKnown: true }]])
   const add = (name: string, zone: string, wellKnown = false) => {
-    if (!found.has(fold(name))) found.set(fold(name), { zone, wellKnown })
+    const key = fold(name)
+    if (!found.has(key)) found.set(key, { zone, wellKnown })
   }
   for (const line of PLACES.split('\n')) {
     const [zone = '', names = ''] = line.split(': ')
@@ -67,16 +67,33 @@ function findLink(text: string): string | null {
   }
 }
 
+/** `Berlin, Germany`. Both names must agree, since there is a Paris in Texas. */
+function findCityIn(text: string): string | undefined {
+  const [city, region, ...more] = text.split(',')
+  if (!city || !region || more.length > 0) return undefined
+  const zone = findPlace(city)?.zone
+  return zone && [findPlace(region)?.zone, ...zonesSharing(region)].includes(zone) ? zone : undefined
+}
+
+function zonesSharing(name: string): string[] {
+  const wanted = fold(name)
+  return SEVERAL_ZONES.split('\n').flatMap((line) => {
+    const [names = '', zones = ''] = line.split(': ')
+    return names.split(', ').includes(wanted) ? zones.split(' ') : []
+  })
+}
+
 /** The zone for an IANA name, city, country, abbreviation or offset, in any letter case. Null if there is none. */
 export function findZone(name: string): string | null {
   const text = name.slice(0, 100).normalize('NFKC').trim().toLowerCase().replace(/[−–]/g, '-')
   if (/^etc\//.test(text)) return findLink(text)
   const named = findAbbreviation(text)?.[0] ?? findPlace(text.replace(/ time$/, ''))?.zone
-  return findOffset(text) ?? named ?? (text.includes('/') ? findLink(text) : null)
+  return findOffset(text) ?? named ?? findCityIn(text) ?? (text.includes('/') ? findLink(text) : null)
 }
 
 /** Zones for what someone has typed so far, best first. Empty text gives the most used ones. */
 export function searchZones(typed: string, limit = 25): string[] {
+  const several = zonesSharing(typed)
   const text = fold(typed)
   const ranks: string[][] = [[], [], []]
   for (const [name, { zone }] of places()) {
@@ -84,5 +101,5 @@ export function searchZones(typed: string, limit = 25): string[] {
     if (at >= 0) ranks[at === 0 ? 0 : name.includes(` ${text}`) ? 1 : 2]?.push(zone)
   }
   const exact = findZone(typed)
-  return [...new Set([...(exact ? [exact] : []), ...ranks.flat()])].slice(0, limit)
+  return [...new Set([...(exact ? [exact] : []), ...several, ...ranks.flat()])].slice(0, limit)
 }

@@ -98,11 +98,16 @@ test('zones are found by name, city, country, abbreviation or offset', () => {
     'UTC+5:30': '+05:30',
     'etc/gmt-2': 'Etc/GMT-2',
     'etc/utc': 'UTC',
+    'Berlin, Germany': 'Europe/Berlin',
+    'Austin, TX': 'America/Chicago',
+    'Paris, Texas': null,
+    USA: null,
     Atlantis: null,
     '': null,
   }
   for (const [name, zone] of Object.entries(names)) expect(findZone(name), name).toBe(zone)
   expect(searchZones('BER').slice(0, 2)).toEqual(['Europe/Berlin', 'Atlantic/Bermuda'])
+  expect(searchZones('USA', 2)).toEqual(['America/New_York', 'America/Chicago'])
   expect(searchZones('')).toHaveLength(25)
 })
 

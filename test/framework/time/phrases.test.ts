@@ -79,6 +79,21 @@ test.each(
     2027-01-05T14:00:00.000Z | 2027-01-05T19:30+05:30 | 2027-01-05 06:00 -0800 | Tue, 05 Jan 2027 14:00:00 GMT | 1799157600 => 01-05 09:00
     2pm PT | 2pm pst | 5pm Eastern Standard Time | 23:00 europe/berlin | 11pm in Paris | 22:00utc | 7pm UTC-3 | 7pm São Paulo => 12-21 17:00
     july 4 5pm EDT | july 4 5pm ET => 07-04 17:00
+    in about 5 minutes | ~5m | in5m | 5-minutes | (5m) | in 5 more minutes? | 5mn => 12-21 10:05
+    2h+30m | in 2 hours 30 | a hundred and fifty minutes | two-and-a-half hours | 2 and 1/2 hours => 12-21 12:30
+    3/4 of an hour | fourty five minutes | .75h => 12-21 10:45
+    1,000 minutes => 12-22 02:40
+    same time tomorrow | this time tomorrow | 2morrow => 12-22 10:00
+    5:45pm sharp | 5 45 pm | 17 : 45 | 15 minutes to 6pm | quarter till 6 p m | at 17.45h | 5:45pm my time => 12-21 17:45
+    12:00 noon | mid-day => 12-21 12:00
+    tomorrow9am | 9 tomorrow | 9h tomorrow | tomorrow: 9am | 9am - tomorrow | tomorrow (tuesday) 9am | tuesday this week => 12-22 09:00
+    25-Dec-26 18:00 | Dec 25 '26 6pm | Fri Dec 25 18:00:00 2026 | 25.12 18:00 | 12-25 6pm | 2026 dec 25 6pm | 20261225T180000 | dec 25 1800 => 12-25 18:00
+    end of this month | end of december | the 31st of this month => 12-31 09:00
+    a week from friday | a week on friday at 9 => 01-01 09:00
+    a week from tomorrow => 12-29 10:00
+    9am january twenty-second => 01-22 09:00
+    20h CET | 11amPST | 11am (Pacific Time) | 8pm german time | 1900Z | 19 UTC | 7pm Greenwich Mean Time | 19:00 (UTC+0) => 12-21 14:00
+    at <t:1799157600:f> => 01-05 09:00
 
     daily | every day | once a day => 12-22 10:00, 12-23 10:00, 12-24 10:00
     daily at 9am | everyday 9 | every morning | 9am every day | each day at 09h00 => 12-22 09:00, 12-23 09:00, 12-24 09:00
@@ -107,6 +122,16 @@ test.each(
     0 0 * * 7 | 0 0 * * 0 | 0 0 ? * sun | @weekly | every sunday at midnight => 12-27 00:00, 01-03 00:00, 01-10 00:00
     0 9 23 * 5 => 12-23 09:00, 12-25 09:00, 01-01 09:00
     0 9 * * fri-mon => 12-25 09:00, 12-26 09:00, 12-27 09:00
+    every15m | repeat every 15 minutes forever => 12-21 10:15, 12-21 10:30, 12-21 10:45
+    every second hour | 2-hourly => 12-21 12:00, 12-21 14:00, 12-21 16:00
+    every 24 hours at 8pm | daily - 8pm | 20h every single day => 12-21 20:00, 12-22 20:00, 12-23 20:00
+    M-F 11am | every week day at 11 | every day but sat and sun at 11 => 12-21 11:00, 12-22 11:00, 12-23 11:00
+    MWF 7pm | every mon-wed-fri 7pm | every monday and every wednesday and every friday 7pm => 12-21 19:00, 12-23 19:00, 12-25 19:00
+    alternate fridays 5pm | biweekly on friday at 5pm => 12-25 17:00, 01-08 17:00, 01-22 17:00
+    monthly on day 1 | start of each month => 01-01 09:00, 02-01 09:00, 03-01 09:00
+    twice a day at 9am and 5pm | every 8 hours 9am-5pm => 12-21 17:00, 12-22 09:00, 12-22 17:00
+    every hour at half past | every hour on the half hour => 12-21 10:30, 12-21 11:30, 12-21 12:30
+    daily 9am twice | daily 9am (2 times) | daily 9am, ends wednesday => 12-22 09:00, 12-23 09:00
     0 15 * * * Europe/Berlin | every day at 2pm UTC => 12-22 09:00, 12-23 09:00, 12-24 09:00`),
 )('reads %s', (text, expected) => expect(runs(text)).toBe(expected))
 
@@ -116,12 +141,13 @@ test.each(
     next friday | tomorrow at midnight | 3/4 | 03.04.2027 | january | 3pm 4pm | monday and thursday 9am | tomorrow in 2 hours => ambiguous
     9am IST | july 4 5pm EST | 9am in the evening | biweekly | every second monday | every day at 8 and 10pm => ambiguous
     every 2 hours at 9am | every day next week | every hour tomorrow | every day until friday at 9am | every 7 minutes on weekdays => ambiguous
+    17.30h | 1.30 hours | 1.000 minutes | 3 times daily | twice a week | a week from monday | 5pm this week | every day this week => ambiguous
     13pm | 25:00 | 24:01 | 9:60 | feb 30 | april 31 | 2027-13-01 | 13/13/2027 | thursday dec 25 | the 32nd | every feb 30 => impossible
     */90 * * * * | 0 24 * * * | 0 9 0 * * | 0 9 * * 8 | 0 0 30 2 * | every day 0 times | every day 1001 times => impossible
-    -5m | now | last night | last friday | dec 21 9am | may 5 2020 | 0001-01-01 | this monday 9am | every day until 2020-01-01 => past
-    101 years | 9999-01-01 | every 200 years | 99999999999999999999999d => too-far
+    the 5th of this month | -5m | now | last night | last friday | dec 21 9am | may 5 2020 | 0001-01-01 | this monday 9am | every day until 2020-01-01 => past
+    every year on jan 1 200 times | every 1y 200 times | 101 years | 9999-01-01 | every 200 years | 99999999999999999999999d => too-far
     9am utc+25 | 9am Europe/Atlantis => zone
-    1,000 minutes | 10²m | 1:30 hours | 9am-5pm | 9:00-10:00 | dec 10-12 | a week from friday | 0 9 * * | @reboot | UTC | 10m 3 times => unreadable`),
+    10²m | 1:30 hours | 9am-5pm | 9:00-10:00 | dec 10-12 | 0 9 * * | @reboot | UTC | 10m 3 times => unreadable`),
 )('refuses %s', (text, reason) => {
   const error = refusal(text)
   expect(error.reason).toBe(reason)
@@ -165,6 +191,33 @@ test('a reading says whether the zone mattered, and what was assumed', () => {
   expect(read('friday').notes).toEqual(['No time of day was given, so 09:00 is used.'])
   expect(read('5:30').notes[0]).toContain('read as morning')
   expect(read('friday 17:30').notes).toEqual([])
+  expect(read('every friday at midnight').notes[0]).toContain('start of the day')
+})
+
+test('in the hour that clocks repeat, a seasonal name picks the pass', () => {
+  const at = (name) => new Date(parseSchedule(`nov 7 1:30am ${name}`, { now, zone }).at).toISOString()
+  expect(['EDT', 'EST'].map(at)).toEqual(['2027-11-07T05:30:00.000Z', '2027-11-07T06:30:00.000Z'])
+})
+
+test.each([
+  'every 90 minutes',
+  'every 1 month',
+  'every 1 day 2 hours',
+  'every day at 2:30am',
+  'every day at 2:30am and 3:30am',
+  'every day at 23:30 and 0:30',
+  'every other friday at 9am and 5pm',
+  'every month on the 31st',
+  '30 * * * *',
+  '0 0-3 * * 0',
+])('"%s" ends after exactly the runs counted, across clock changes', (text) => {
+  for (const zone of ['America/New_York', 'America/Nuuk', 'Australia/Lord_Howe']) {
+    for (const now of [new Date('2027-03-13T12:00:00Z'), new Date('2027-10-30T12:00:00Z')]) {
+      const runs = upcoming(parseSchedule(text, { now, zone }), now, 400)
+      for (const count of [1, 2, 3, 30, 400])
+        expect(parseSchedule(`${text} for ${count} times`, { now, zone }).until).toBe(+runs[count - 1])
+    }
+  }
 })
 
 test.each([

@@ -1,10 +1,12 @@
 import { normaliseCron, parseCron } from '../cron.ts'
 import { SPAN, sumSpan, UNIT } from '../duration.ts'
 import { quote, TimeError } from '../time-error.ts'
-import { clockRules, windowRule } from './clocks.ts'
+import type { Span } from '../zone.ts'
+import { clockRules, windowRules } from './clocks.ts'
 import { dayRules } from './day-rules.ts'
-import { plainText, standardWords } from './normalise.ts'
-import { EXAMPLES, fill, namesDay, type Parts, type Rule, type Scan } from './parts.ts'
+import { plainText } from './normalise.ts'
+import { EXAMPLES, fill, given, namesDay, type Parts, type Rule, type Scan } from './parts.ts'
+import { standardWords } from './spellings.ts'
 import { MONTH, ORDINAL, WEEKDAY } from './words.ts'
 import { zoneRules } from './zone-rules.ts'
 
@@ -20,8 +22,16 @@ const ADVERBS: Record<string, string> = {
   annually: '1y',
 }
 
+/** `1.30h` may be an hour and a half or a time of day, and `1.000 minutes` a thousand. */
+function readSpan(text: string): Span {
+  const unclear = /(?:\d\.(?!25|00)[0-5]\d|(?:[7-9]|\d\d)\.(?:25|00)) ?h\w*|[1-9]\.\d\d0(?!\d)/.test(text)
+  if (!unclear) return sumSpan(text)
+  const choices = '`1h30m` or `1000 minutes` for a length of time, or `17:30` for a time of day'
+  throw new TimeError('ambiguous', `${quote(text)} can be read two ways. Write it like ${choices}.`)
+}
+
 function setPeriod(scan: Scan, span: string): void {
-  fill(scan, scan.parts, { repeats: true, period: sumSpan(span) })
+  fill(scan, scan.parts, { repeats: true, period: readSpan(span) })
   scan.moment = scan.parts.main
 }
 
@@ -46,35 +56,62 @@ function refuse(reason: 'past' | 'ambiguous', cause: string): Rule[1] {
   }
 }
 
-const setSpan: Rule[1] = (scan, span = '') => fill(scan, scan.moment, { span: sumSpan(span) })
+const setSpan: Rule[1] = (scan, span = '') => fill(scan, scan.moment, { span: readSpan(span) })
 
-/** The first rule that matches wins, so the order matters. */
-const rules = (): Rule[] => [
-  ['(?:starting|beginning)(?: from)? now', (scan) => Boolean(scan.parts.repeats)],
-  ['<t:(-?\\d+)(?::[a-z])?>|(?:at )?(\\d{10})', readTimestamp],
-  [
-    `${SPAN} ago|-${SPAN}|yesterday|last (?:night|week|month|year)|(?:right )?now$`,
-    refuse('past', `is not in the future. ${EXAMPLES}`),
-  ],
+function readCount(scan: Scan, before?: string, after?: string): void {
+  if (!scan.parts.repeats && /^ (?:every|per|1|[a-z]+ly)\b/.test(scan.after)) {
+    const choices =
+      '`every day at 9am and 5pm` for how often, or `every day at 9am 3 times` for how many in all'
+    throw new TimeError('ambiguous', `${quote(scan.words + scan.after)} is unclear. Write ${choices}.`)
+  }
+  fill(scan, scan.parts, { count: Number(before ?? after) })
+}
+
+/** A length of time with no "in" before it. Beside a day or a zone, `20h` is a time of day. */
+function readBareSpan(scan: Scan, span = ''): unknown {
+  const { moment, parts, words, after } = scan
+  if (namesDay(moment) || (parts.repeats && moment === parts.main)) return false
+  if (/^ (?:to|till?|past) (?:\d|noon|mid)/.test(after)) return false
+  return /^\d\d?h$/.test(words) && /^ [a-z]/.test(after) ? false : setSpan(scan, span)
+}
+
+const pastRules = (): Rule[] => {
+  const read = refuse('past', `is not in the future. ${EXAMPLES}`)
+  return [
+    ...given(/ago|^-/, [`${SPAN} ago|-${SPAN}`, read]),
+    ['yesterday|last (?:night|week|month|year)|(?:right )?now$', read],
+  ]
+}
+
+const periodRules = (): Rule[] => [
   [
     'bi-?(?:weekly|monthly)',
     refuse('ambiguous', 'has two meanings. Write `every 2 weeks` or `every monday and thursday`.'),
   ],
-  [
-    '(?:every )?hour(?:ly)? (?:on the hour|at :([0-5]\\d)|at ([0-5]?\\d)(?: minutes)? past(?: the hour)?$)',
+  ...given(/hour/, [
+    '(?:every )?hour(?:ly)? (?:on the hour|at (?:xx)?:([0-5]\\d)|at ([0-5]?\\d)(?: minutes)? past(?: the hour)?$)',
     (scan, a, b) => fill(scan, scan.parts, { repeats: true, minutePast: Number(a ?? b ?? 0) }),
-  ],
-  ['every (\\d+h[0-5]\\d)', (scan, span) => setPeriod(scan, `${span}m`)],
-  [`every (${SPAN})`, (scan, span = '') => setPeriod(scan, span)],
-  [`(?:of )?every (other )?(${UNIT})`, (scan, other, unit) => setPeriod(scan, `${other ? 2 : 1}${unit}`)],
-  [
-    `every (${ORDINAL}) (${UNIT})(?! of)`,
-    (scan, nth = '', unit) => setPeriod(scan, `${Number.parseInt(nth, 10)}${unit}`),
-  ],
-  [
-    `every (other|\\d+)(?= ${WEEKDAY}\\b)`,
-    (scan, count) => setPeriod(scan, `${count === 'other' ? 2 : count}w`),
-  ],
+  ]),
+  ...given(
+    /^every [\d.]/,
+    ['every (\\d+h[0-5]\\d)', (scan, span) => setPeriod(scan, `${span}m`)],
+    [`every (${SPAN})`, (scan, span = '') => setPeriod(scan, span)],
+  ),
+  ...given(/^(?:of )?every/, [
+    `(?:of )?every (other )?(${UNIT})`,
+    (scan, other, unit) => setPeriod(scan, `${other ? 2 : 1}${unit}`),
+  ]),
+  ...given(
+    /^every (?:\d|other)/,
+    [
+      `every (${ORDINAL}) (${UNIT})(?! of)`,
+      (scan, nth = '', unit) => setPeriod(scan, `${Number.parseInt(nth, 10)}${unit}`),
+    ],
+    [
+      `every (other|\\d+)(?= ${WEEKDAY}\\b)`,
+      (scan, count) => setPeriod(scan, `${count === 'other' ? 2 : count}w`),
+    ],
+  ),
   ['every(?= )', (scan) => fill(scan, scan.parts, { repeats: true })],
   [
     Object.keys(ADVERBS).join('|'),
@@ -83,50 +120,80 @@ const rules = (): Rule[] => [
       if (scan.words === 'nightly') fill(scan, scan.moment, { dayPart: 'night' })
     },
   ],
-  windowRule(),
-  [
-    '(?:for )?(\\d+) ?(?:times?|x)|x(\\d+)',
-    (scan, a, b) => fill(scan, scan.parts, { count: Number(a ?? b) }),
-  ],
-  [`for (?:the next )?(${SPAN})`, (scan, span = '') => fill(scan, scan.parts, { lasting: sumSpan(span) })],
+]
+
+const boundRules = (): Rule[] => [
+  ['(?:for )?(\\d+) ?(?:times?|x)|x(\\d+)', readCount],
+  ...given(/^for /, [
+    `for (?:the next )?(${SPAN})`,
+    (scan, span = '') => fill(scan, scan.parts, { lasting: readSpan(span) }),
+  ]),
   ['(?:starting|beginning|starts?)(?: from)?|from', (scan) => beginClause(scan, 'start')],
-  ['until|till?|through|ending', (scan) => beginClause(scan, 'until')],
+  ["(?:up )?until|'?till?|through|thru|ending|ends|up to", (scan) => beginClause(scan, 'until')],
   ['to', (scan) => scan.moment === scan.parts.start && namesDay(scan.moment) && beginClause(scan, 'until')],
-  ['(?:in |after |\\+ ?)(\\d+h[0-5]\\d)', (scan, span) => setSpan(scan, `${span}m`)],
-  [`(?:in |after |\\+ ?)(${SPAN})(?: from (?:now|today)|'?s?'? time)?`, setSpan],
-  [
-    '(?:1\\d|2[0-3])[0-5]\\d ?(?:h|hrs|hours)',
-    refuse(
-      'ambiguous',
-      'can be read two ways. Start with `at` for a time of day, or `in` for a length of time.',
-    ),
-  ],
-  [
-    `(?!0\\d{3})(${SPAN})(?: from (?:now|today)| later)?(?![.:]\\d)`,
-    (scan, span = '') =>
-      namesDay(scan.moment) || (scan.parts.repeats && scan.moment === scan.parts.main)
-        ? false
-        : setSpan(scan, span),
-  ],
+]
+
+const spanRules = (): Rule[] => [
+  ...given(
+    /^(?:in |after |\+)/,
+    ['(?:in |after |\\+ ?)(\\d+h[0-5]\\d)', (scan, span) => setSpan(scan, `${span}m`)],
+    [`(?:in |after |\\+ ?)(${SPAN})(?: from (?:now|today)|'?s?'? time)?`, setSpan],
+  ),
+  ...given(/^\d+ weeks? /, [
+    `(\\d+) weeks? (?:from|on)(?= (?:tomorrow|${WEEKDAY}\\b))`,
+    (scan, weeks) => !scan.parts.repeats && fill(scan, scan.moment, { weeksOn: Number(weeks) }),
+  ]),
+  ...given(
+    /^[\d.]+ ?[dfhmswy]/,
+    [
+      '(?:1\\d|2[0-3])[0-5]\\d ?(?:h|hrs|hours)',
+      refuse(
+        'ambiguous',
+        'can be read two ways. Start with `at` for a time of day, or `in` for a length of time.',
+      ),
+    ],
+    [`(?!0\\d{3})(${SPAN})(?: from (?:now|today)| later)?(?![.:]\\d)`, readBareSpan],
+  ),
+]
+
+/** The first rule that matches wins, so the order matters. */
+const rules = (): Rule[] => [
+  ['(?:starting|beginning)(?: from)? now', (scan) => Boolean(scan.parts.repeats)],
+  ['(?:at |on |in )?<t:(-?\\d+)(?::[a-z])?>|(?:at )?(\\d{10})', readTimestamp],
+  ...pastRules(),
+  ...periodRules(),
+  ...windowRules(),
+  ...boundRules(),
+  ...spanRules(),
   ...dayRules(),
   ...clockRules(),
-  ['-(?= \\d\\d?(?::| ?[ap]m))', (scan) => namesDay(scan.moment) && !scan.moment.clocks],
+  [
+    '-(?= \\d\\d?(?::| ?[ap]m))',
+    ({ moment, parts }) => (namesDay(moment) || !!parts.repeats) && !moment.clocks,
+  ],
+  ['-(?= to[dm])', ({ moment }) => Boolean(moment.clocks) && !namesDay(moment)],
   ...zoneRules(),
 ]
 
-let compiled: [RegExp, Rule[1]][] | undefined
+/** A rule ends at the end of a word, or where ISO 8601 joins a date, a time and a zone. */
+const BOUNDARY = /(?![a-z\d])|(?<=\dt)(?=\d\d:)|(?<=\d)(?=z\b|utc|gmt)/.source
+let allRules: Rule[] | undefined
+const patterns = new Map<string, RegExp>()
 
 /** Applies the first rule that fits at a position, and returns how many characters it read. */
 function step(scan: Scan, text: string, position: number): number {
-  // A rule ends at the end of a word, or where ISO 8601 joins a date, a time and a zone.
-  const boundary = '(?:(?![a-z\\d])|(?<=\\dt)(?=\\d\\d:)|(?<=\\d)(?=z\\b|utc|gmt))'
-  compiled ??= rules().map(([source, read]) => [new RegExp(`(?:${source})${boundary}`, 'y'), read])
-  for (const [pattern, read] of compiled) {
+  allRules ??= rules()
+  const rest = text.slice(position)
+  for (const [source, read, hint] of allRules) {
+    if (hint && !hint.test(rest)) continue
+    const pattern = patterns.get(source) ?? new RegExp(`(?:${source})(?:${BOUNDARY})`, 'y')
+    patterns.set(source, pattern)
     pattern.lastIndex = position
     const match = pattern.exec(text)
     if (!match) continue
     scan.before = text.slice(0, position)
     scan.words = match[0]
+    scan.after = rest.slice(match[0].length)
     if (read(scan, ...match.slice(1)) !== false) return match[0].length
   }
   return 0
@@ -149,7 +216,7 @@ function leftover(rest: string, original: string): TimeError {
 function splitCron(text: string): [cron: string | undefined, rest: string] {
   const field = `(?:[\\d*?,/#l-]|${MONTH}|${WEEKDAY})+(?= |$)`
   const pattern = `^(?:cron:? )?(@[a-z]+(?<!noon)|[\\d*,/-]+ [\\d*,/-]+ [\\d*?,/l-]+(?: ${field}){2}(?: ${field}(?! times?\\b))?)(?= |$)`
-  const match = /^[@\d*c]/.test(text) ? new RegExp(pattern).exec(text) : null
+  const match = /^(?:@|cron|[\d*,/-]+ [\d*])/.test(text) ? new RegExp(pattern).exec(text) : null
   const cron = match?.[1] ?? (/^(?:\*|[\d,/-]+ .*\*)/.test(text) ? text : undefined)
   if (cron === undefined) return [undefined, text]
   parseCron(cron)
@@ -167,7 +234,7 @@ export function readParts(original: string, userZone: string): Parts {
   const text = standardWords(rest)
   if (!cron && !/[^ ,]/.test(text)) throw new TimeError('unreadable', `Say when. ${EXAMPLES}`)
   const parts: Parts = { main: {}, ...(cron && { cron, repeats: true }) }
-  const scan: Scan = { parts, moment: parts.main, before: '', words: '', userZone }
+  const scan: Scan = { parts, moment: parts.main, before: '', words: '', after: '', userZone }
   for (let position = 0; position < text.length; ) {
     // The comma in 1,000 is not a separator.
     const separates =

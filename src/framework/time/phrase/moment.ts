@@ -7,6 +7,7 @@ import {
   MONTHS,
   modulo,
   mondayOf,
+  monthIndexOf,
   toCivil,
   toDay,
   WEEKDAYS,
@@ -94,8 +95,24 @@ function weekdayDays({ which, next }: Moment, weekday: number, today: number): n
   throw new TimeError('ambiguous', `People mean different days by \`next ${name}\`. Write ${choices}.`)
 }
 
+const PERIOD_OF = { week: mondayOf, month: monthIndexOf, year: (day: number) => toCivil(day).year }
+
 /** The days that a moment could mean, soonest first. */
-function candidateDays(moment: Moment, today: number): number[] {
+function candidateDays({ within, weeksOn, ...moment }: Moment, today: number): number[] {
+  if (within && (moment.next || !namesDay(moment))) throw mismatch()
+  const days = plainDays(moment, today)
+  if (weeksOn !== undefined) {
+    // Said on a Friday, "a week from friday" may count from today or from the next one.
+    if (within || days[0] === today || weeksOn > 5200) throw mismatch()
+    return days.slice(0, 1).map((day) => day + 7 * weeksOn)
+  }
+  if (!within) return days
+  const inside = days.filter((day) => PERIOD_OF[within](day) === PERIOD_OF[within](today))
+  if (inside.length > 0) return inside
+  throw new TimeError('past', `No such day is left this ${within}. Give a date, such as \`25 march 9am\`.`)
+}
+
+function plainDays(moment: Moment, today: number): number[] {
   const { span, daysAhead, next, weekdays, dates, nth } = moment
   const only = (...keys: (keyof Moment)[]) => {
     if (saysMoreThan(moment, 'clocks', 'dayPart', ...keys)) throw mismatch()
@@ -166,7 +183,7 @@ export function resolveMoment(moment: Moment, setting: Setting, bound?: number):
   let time = timeOf(moment, setting) ?? bound
   if (time === undefined) {
     if (moment.daysAhead === 0) throw new TimeError('ambiguous', 'Say what time today, such as `today 5pm`.')
-    const keepsClock = !saysMoreThan(moment, 'daysAhead', 'next')
+    const keepsClock = !saysMoreThan(moment, 'daysAhead', 'next', 'weeksOn')
     time = keepsClock ? wallNow - today * DAY : DEFAULT_TIME
     notes.push(keepsClock ? 'No time of day was given, so the present one is used.' : DEFAULT_TIME_NOTE)
     if (days.length > 1 && days[0] === today) days = days.slice(1)

@@ -19,6 +19,10 @@ export interface Moment {
   /** 0 for today, 1 for tomorrow. */
   daysAhead?: number
   next?: 'week' | 'month' | 'year'
+  /** "This week" and the like. */
+  within?: 'week' | 'month' | 'year'
+  /** The weeks in "2 weeks from friday". */
+  weeksOn?: number
   weekdays?: number[]
   which?: 'this' | 'next' | 'coming'
   nth?: number[]
@@ -64,11 +68,21 @@ export interface Scan {
   before: string
   /** The words being read. */
   words: string
+  /** The text still to read. */
+  after: string
   userZone: string
 }
 
 /** A pattern's source, and what to do with its groups. Returning false passes the words on to later rules. */
-export type Rule = [source: string, read: (scan: Scan, ...groups: (string | undefined)[]) => unknown]
+export type Rule = [
+  source: string,
+  read: (scan: Scan, ...groups: (string | undefined)[]) => unknown,
+  hint?: RegExp,
+]
+
+/** Large patterns take milliseconds to compile, so these rules are tried only if the text to read holds the hint. */
+export const given = (hint: RegExp, ...rules: Rule[]): Rule[] =>
+  rules.map(([source, read]) => [source, read, hint])
 
 export const EXAMPLES = 'Try `10m`, `tomorrow 9am`, `dec 25 18:00` or `every weekday at 9`.'
 

@@ -1,6 +1,7 @@
 import { DAY, dayOf, MINUTE, toCivil, weekdayOf } from '../civil.ts'
 import { nextOccurrence } from '../occurrences.ts'
-import { type CalendarSchedule, type DayRule, MAX_AHEAD_MS, type Schedule } from '../schedule.ts'
+import type { CalendarSchedule, DayRule, Schedule } from '../schedule.ts'
+import { skipRuns } from '../skip-runs.ts'
 import { TimeError } from '../time-error.ts'
 import { addSpan, roughLength, type Span, toInstant, toWall } from '../zone.ts'
 import { DEFAULT_TIME, timesOf } from './clocks.ts'
@@ -23,18 +24,32 @@ function withImpliedStart(parts: Parts): Parts {
   const oneDate = main.month && main.dates && period && !(period.months > 0 && period.months % 12 === 0)
   const starts =
     oneDate ||
-    [main.instant, main.span, main.daysAhead, main.next, main.which, main.year].some(
-      (part) => part !== undefined,
-    )
+    [
+      main.instant,
+      main.span,
+      main.daysAhead,
+      main.next,
+      main.which,
+      main.year,
+      main.within,
+      main.weeksOn,
+    ].some((part) => part !== undefined)
   if (!starts) return parts
   // "Every day next week" and "every hour tomorrow" name a stretch of time, not a start.
-  if (parts.start || !period || main.next || !isExact(main)) {
+  if (parts.start || !period || main.next || main.within || !isExact(main)) {
     throw new TimeError(
       'ambiguous',
       'Say when the repeat starts and ends, as in `every 2 hours starting tomorrow 9am until friday`.',
     )
   }
   return { ...parts, main: {}, start: main }
+}
+
+/** "Every 24 hours at 8pm" can only mean every day. */
+function withWholeDays(parts: Parts): Parts {
+  const { period, main } = parts
+  if (!period?.ms || period.ms % DAY || !hasTime(main)) return parts
+  return { ...parts, period: { ...period, days: period.days + period.ms / DAY, ms: 0 } }
 }
 
 function dayRuleOf({ main, except }: Parts): DayRule {
@@ -81,6 +96,8 @@ function dailyTimes({ main, start }: Parts, notes: string[]): number[] {
       'That time falls on the next day. Name that day, as in `every saturday at 00:00`.',
     )
   }
+  if (main.weekdays && times?.includes(0) && main.clocks?.some(({ text }) => text.endsWith('midnight')))
+    notes.push('`midnight` was read as the start of the day. Write `23:59` for its end.')
   if (times) return [...new Set(times.map((time) => time % DAY))].sort((a, b) => a - b)
 
   notes.push(DEFAULT_TIME_NOTE)
@@ -166,16 +183,12 @@ function lastOfCount(schedule: Schedule, first: number, count: number): number {
       `A repeat can be counted from 1 to ${MAX_COUNT} times. For more, end it by date: \`until dec 31\`.`,
     )
   }
-  let last = first
-  // An end past the furthest date is refused, so there is no need to find it exactly.
-  for (let run = 1; run < count && last - first <= MAX_AHEAD_MS; run++)
-    last = nextOccurrence(schedule, last) ?? last
-  return last
+  return skipRuns(schedule, first, count - 1)
 }
 
 /** The schedule for a phrase that repeats. Of several ends, the earliest holds. */
 export function resolveRepeat(given: Parts, setting: Setting): Schedule {
-  const parts = withImpliedStart(given)
+  const parts = withImpliedStart(withWholeDays(given))
   const { main, start, until, count, lasting, period, cron } = parts
   const { now, zone } = setting
   if (

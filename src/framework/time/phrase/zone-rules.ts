@@ -43,11 +43,12 @@ function readOffset(scan: Scan): unknown {
 
 /** A place counts as a zone after "in" or before "time". Without either it must be well known: Christmas is an island. */
 function readPlace(scan: Scan, lead?: string, name = '', suffix?: string): unknown {
+  if (!scan.before || !(lead || suffix || scan.moment.clocks || scan.parts.cron)) return false
   const place = findPlace(name)
   const meant =
     (place?.wellKnown && (scan.moment.clocks || scan.parts.cron)) ||
     ((lead || suffix) && !/^(?:christmas|easter)$/.test(name))
-  return place && meant && scan.before ? setZone(scan, place.zone) : false
+  return place && meant ? setZone(scan, place.zone) : false
 }
 
 const NAME = '(?!time\\b)[a-zà-ÿ]+'
@@ -55,11 +56,8 @@ const NAME = '(?!time\\b)[a-zà-ÿ]+'
 export const zoneRules = (): Rule[] => [
   ['(?:utc|gmt) ?[+-] ?[\\d:]+(?!\\.\\d)', (scan) => setZone(scan, findOffset(scan.words))],
   ['[+-]\\d\\d(?::?\\d\\d)?', readOffset],
-  ['(?:in )?(?:utc|gmt)|\\((?:utc|gmt)\\)|(?<=\\d ?)z', (scan) => setZone(scan, 'UTC')],
-  [
-    '(?:in |\\(|\\[)?([a-z]+(?:/[a-z][\\w+-]*)+)(?: time|\\)|\\])?',
-    (scan, name = '') => setZone(scan, findZone(name)),
-  ],
-  ['(?:in |\\()?([a-z]{2,4})(?: time|\\))?', readAbbreviation],
+  ['(?:in )?(?:utc|gmt)(?: time)?|(?<=\\d ?)z', (scan) => setZone(scan, 'UTC')],
+  ['(?:in )?([a-z]+(?:/[a-z][\\w+-]*)+)(?: time)?', (scan, name = '') => setZone(scan, findZone(name))],
+  ['(?:in )?([a-z]{2,4})(?: time)?', readAbbreviation],
   ...[3, 2, 1, 0].map((more): Rule => [`(in )?(${NAME}(?: ${NAME}){${more}})( time)?(?![à-ÿ])`, readPlace]),
 ]
