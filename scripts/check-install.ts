@@ -24,6 +24,7 @@ const REPO = join(import.meta.dirname, '..')
 const WAYS = ['pack', 'git']
 const LIMITS = { commandMs: 900_000, outputMs: 180_000 }
 const NEW_MIGRATION = { file: '9999_upgrade_check.sql', sql: 'CREATE TABLE upgrade_check (id TEXT);' }
+const NODE_IMPORTS = "import { command, Job } from 'cogwork'; import { parseSchedule } from 'cogwork/time'"
 
 const program = new Command('npm run test:install --')
   .addArgument(new Argument('[ways...]', 'how to install; default: both').choices(WAYS))
@@ -68,6 +69,10 @@ function run(cwd: string, command: string, ...args: string[]): Promise<string> {
     return running.output
   })
 }
+
+/** Runs one of the project's own programs. */
+const exec = (project: string, ...args: string[]): Promise<string> =>
+  run(project, 'npm', 'exec', '--no', '--', ...args)
 
 interface Prompt {
   /** Types a line, and waits for the answer. */
@@ -147,15 +152,15 @@ async function checkProject(project: string): Promise<void> {
   await withPrompt(project, async ({ type, see }) => {
     await type('/hello', /Hello! I will be back/)
     await type('/remind add when:3s text:tea-is-ready', /tea-is-ready/)
-    // The reply quotes the text too, so the arrival is the one that only the bot's own post can match.
-    await step('Waiting for the reminder', () => see(/^#general [^(:\n]+: .*(\n {2}.*)*tea-is-ready/m))
+    await step('Waiting for the reminder', () => see(/^#general .*⏰ .*tea-is-ready/m))
     await type('/remind add when:2d text:after-the-upgrade', /after-the-upgrade/)
     const [, playground] = await see(/^Playground: +(\S+)/m)
     assert.equal((await fetch(new URL('/page.js', playground))).status, 200)
   })
   assert.match(await run(project, 'npm', 'test'), /1 passed/)
   await run(project, 'npm', 'run', 'typecheck')
-  await run(project, 'npm', 'exec', '--no', '--', 'wrangler', 'deploy', '--dry-run')
+  await exec(project, 'node', '--input-type=module', '--eval', NODE_IMPORTS)
+  await exec(project, 'wrangler', 'deploy', '--dry-run')
 }
 
 /** A later version with one more migration: the project gets it, and keeps its jobs. */
@@ -165,16 +170,7 @@ async function checkUpgrade(project: string): Promise<void> {
   await run(project, 'npm', 'install', await pack())
   await withPrompt(project, async ({ type }) => void (await type('/remind list', /after-the-upgrade/)))
   const query = ['d1', 'execute', 'DB', '--local', '--persist-to', '.cogwork/state', '--command']
-  const applied = await run(
-    project,
-    'npm',
-    'exec',
-    '--no',
-    '--',
-    'wrangler',
-    ...query,
-    'SELECT name FROM d1_migrations',
-  )
+  const applied = await exec(project, 'wrangler', ...query, 'SELECT name FROM d1_migrations')
   assert.ok(applied.includes(NEW_MIGRATION.file), applied)
 }
 
