@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { afterAll, beforeAll, expect, test, vi } from 'vitest'
+import { runCli, sealedEnv } from '../tools/cli/run-cli.ts'
 import { isAlive, tempCheckout } from '../tools/temp-project.ts'
 import { descendants, npmStart } from './dev-server.ts'
 
@@ -45,6 +46,13 @@ test('a typed reminder arrives, and chat reaches the bot through the Gateway, al
   await dev.type('!ping', /pong/i)
   await dev.type('.crash', /running again/)
   await dev.type('!ping', /pong/i)
+})
+
+test('cogwork jobs finds the running bot with no setting', async () => {
+  await dev.type('/remind add when:1d text:stretch', /stretch/)
+  const env = sealedEnv(join(folder.root, 'home'))
+  const { stdout, text } = await runCli(['jobs', 'list', '--live'], { cwd: folder.root, env })
+  expect(stdout, text).toMatch(/ reminder +idle .*stretch/)
 })
 
 test('a mistake at the prompt is explained', async () => {
