@@ -52,6 +52,14 @@ export function explainQuota(error: unknown, limits: MessageLimits, plural: stri
   throw error
 }
 
+/** A failed job gave up its place, so it needs one again before it is started. */
+export function checkRoom(jobs: JobInfo[], most: number, plural: string): void {
+  if (jobs.filter(({ status }) => status !== 'failed').length < most) return
+  throw new UserError(
+    `There is no room to try it again: the limit is ${most} ${plural}. Remove another first.`,
+  )
+}
+
 /** Every live or failed job of a class. */
 export async function findAll<Data extends object>(
   manager: JobManager,
@@ -95,23 +103,29 @@ type TextJob = JobInfo<{ text: string }>
 const holds = (job: TextJob, wanted: string): boolean =>
   job.id === wanted || oneLine(`${job.label} ${job.data.text}`).toLowerCase().includes(wanted)
 
+function choiceName(job: TextJob): string {
+  const zone = job.schedule?.zone ?? 'UTC'
+  const state = isWaiting(job) && job.nextRunAt ? `${formatInstant(job.nextRunAt, zone)} ${zone}` : job.status
+  return `${truncate(job.label, 97 - state.length)} (${state})`
+}
+
 export function suggestJobs(jobs: TextJob[], typed: string): Choice[] {
   const wanted = oneLine(typed).toLowerCase()
   return jobs
     .filter((job) => holds(job, wanted))
     .slice(0, 25)
-    .map((job) => {
-      const zone = job.schedule?.zone ?? 'UTC'
-      const state =
-        isWaiting(job) && job.nextRunAt ? `${formatInstant(job.nextRunAt, zone)} ${zone}` : job.status
-      return { name: `${truncate(job.label, 97 - state.length)} (${state})`, value: job.id }
-    })
+    .map((job) => ({ name: choiceName(job), value: job.id }))
 }
 
-/** The job that a suggestion stands for, or the only one with exactly that text. */
+/** The job that a suggestion's value or name stands for, or the only one with exactly that text. */
 export function pickJob<Found extends TextJob>(jobs: Found[], typed: string, noun: string): Found {
   const wanted = oneLine(typed).toLowerCase()
-  const [job, another] = jobs.filter(({ id, label }) => id === wanted || label.toLowerCase() === wanted)
+  const [job, another] = jobs.filter(
+    (found) =>
+      found.id === wanted ||
+      found.label.toLowerCase() === wanted ||
+      (wanted.endsWith(')') && choiceName(found).toLowerCase() === wanted),
+  )
   if (job && !another) return job
   const cause = another ? `More than one ${noun} has that text.` : `There is no such ${noun} here.`
   throw new UserError(`${cause} Choose one of the suggestions that appear as you type.`)

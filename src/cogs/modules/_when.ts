@@ -22,6 +22,14 @@ export const WHEN_CHARS = 100
 const RUNS_SHOWN = 3
 const EXAMPLES = ['10m', '1h', 'tomorrow 9am', 'friday 18:00', 'every weekday at 9am']
 
+/** For `/help`. */
+export const WHEN_HELP = [
+  'In a while: `10m`, `1h30m`, `in 3 days`.',
+  'At a time: `5pm`, `tomorrow 9am`, `friday 18:00`, `dec 25 9am`, `5pm UTC`.',
+  'Repeating: `every 2 hours`, `every monday and thursday 18:30`, `last friday of every month`, `0 9 * * 1-5`.',
+  'Clock times are read in the zone from `/timezone set`.',
+].join('\n')
+
 export interface When extends Reading {
   /** Whose zone the text was read in. */
   source: ZoneChoice['source']
@@ -34,7 +42,9 @@ export interface Ends {
 }
 
 /** Reads a time in the person's zone. Throws a UserError that says what is wrong with it. */
-export async function readWhen(ctx: BaseContext, text: string, { count, until }: Ends = {}): Promise<When> {
+export async function readWhen(ctx: BaseContext, typed: string, { count, until }: Ends = {}): Promise<When> {
+  // Discord sends a suggestion's name in place of its value if the option is edited after choosing.
+  const text = typed.replace(/ \(UTC assumed\)\s*$/, '')
   const { zone, source } = (await ctx.tryUse(timezones)?.zoneOf(ctx)) ?? NO_ZONE
   const options = { now: new Date(), zone }
   const reading = readSchedule(text, options)

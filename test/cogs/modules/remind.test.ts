@@ -57,6 +57,14 @@ describe('/remind add', () => {
     ])
   })
 
+  test('a repeat of weeks keeps firing with no other traffic', async () => {
+    const me = newcomer()
+    await me.run('/remind add when:every 2 weeks text:bins count:3')
+    await bot.advance('43d')
+    const [first, ...rest] = me.posts().map(({ sentAt }) => Number(sentAt))
+    expect(rest.map((at) => Math.round((at - first) / 3_600_000))).toEqual([14 * 24, 28 * 24])
+  })
+
   test('a repeat shows its next three runs, and ends by count or by date', async () => {
     const me = newcomer()
     const reply = await me.run('/remind add when:every 1h text:counted count:4')
@@ -168,6 +176,21 @@ describe('delivery', () => {
     expect(me.posts()).toHaveLength(1)
   })
 
+  test('a repeat whose channel stays gone ends after ten DMs, and can be moved', async () => {
+    const me = newcomer()
+    const here = { channel: newcomer().channel }
+    await me.run('/remind add when:every 1h text:stray')
+    bot.world.deleteChannel(me.channel)
+    await bot.advance('13h')
+    expect(me.dms()).toHaveLength(10)
+    expect(me.dms()[0].content).toContain('/remind edit')
+    expect(me.dms()[9].content).toMatch(/will not repeat$/)
+    expect((await me.run('/remind list', here)).text).toMatch(/stray.*failed.*10 times in a row/)
+    await me.run(`/remind edit reminder:stray when:1h channel:${here.channel}`, here)
+    await bot.advance('61m')
+    expect([bot.posts(here).length, me.dms().length]).toEqual([1, 10])
+  })
+
   test('a repeat outlives an outage that uses up one run', async () => {
     const me = newcomer()
     await me.run('/remind add when:every 6h text:hardy count:2')
@@ -258,6 +281,21 @@ describe('edit and cancel', () => {
     expect(me.posts().map(textOf)).toEqual([expect.stringContaining('third\nline')])
   })
 
+  test('new text or a new channel needs the right to post there', async () => {
+    const me = newcomer()
+    const elsewhere = { channel: 'general' }
+    await me.run('/remind add when:1h text:polite')
+    const [{ name }] = await bot.autocomplete('/remind edit reminder:pol', me.as)
+    const edit = async (rest, more?) =>
+      (await me.run(`/remind edit ${rest}`, { options: { reminder: name }, ...more })).text
+    expect(await edit('text:rude', elsewhere)).toContain(`use this in <#${me.channel}>`)
+    expect(await edit('channel:news')).toContain('You cannot post')
+    expect(await edit(`text:kind channel:${me.channel}`, elsewhere)).toContain('Changed')
+    await bot.submit(await me.run('/remind edit reminder:kind', elsewhere), { When: '10m' })
+    await bot.advance('11m')
+    expect(me.posts().map(textOf)).toEqual([expect.stringContaining('kind')])
+  })
+
   test("cancel takes a suggestion, and never reaches someone else's reminder", async () => {
     const me = newcomer()
     for (const when of ['2h', '1h']) await me.run(`/remind add when:${when} text:twin`)
@@ -294,6 +332,23 @@ describe('limits', () => {
       await bot.click(list, 'Next')
     }
     expect(seen.size).toBe(100)
+  })
+
+  test('a failed one is not revived past the limit', async () => {
+    await using small = await startBot({ cogs, settings: { REMIND_MAX_PER_MEMBER: '1' } })
+    small.world.closeDms('member')
+    await small.command('/remind add when:1m text:old dm:True')
+    await small.advance('2m')
+    await small.command('/remind add when:1d text:new dm:True')
+    expect((await small.command('/remind edit reminder:old when:1h')).text).toContain('no room')
+    expect((await small.command('/remind list')).text).toMatch(/old.*failed/)
+  })
+
+  test('a LOW member is pointed to DMs, which work', async () => {
+    await using own = await startBot({ cogs: [...cogs, 'src/cogs/modules/permissions.ts'] })
+    await own.command('/permissions grant who:member level:LOW', { user: 'admin' })
+    expect((await own.command('/remind add when:1h text:x')).text).toContain('Add `dm:True`')
+    expect((await own.command('/remind add when:1h text:x dm:True')).text).toContain('by DM')
   })
 
   test('an operator can change them, and reminders work without the timezone cog', async () => {

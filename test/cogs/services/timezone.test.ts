@@ -42,6 +42,8 @@ test('autocomplete finds a city or a zone in any letter case', async () => {
   })
   expect((await first('mumbai')).value).toBe('Asia/Kolkata')
   expect((await first('america/new y')).value).toBe('America/New_York')
+  const { name } = await first('tokyo')
+  expect(await say(`/timezone set zone:${name}`, { user: 'admin' })).toContain('is `Asia/Tokyo`')
   expect(await first('zzzz')).toBeUndefined()
 })
 

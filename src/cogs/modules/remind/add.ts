@@ -10,9 +10,9 @@ import {
   UserError,
 } from 'cogwork'
 import { checkSchedule } from '../_message-jobs.ts'
-import { readWhen, suggestWhen, WHEN_CHARS } from '../_when.ts'
+import { readWhen, suggestWhen, WHEN_CHARS, WHEN_HELP } from '../_when.ts'
 import { limitsOf } from './limits.ts'
-import { channelDestination, confirmation, createReminder, hereOrDm } from './store.ts'
+import { CHANNEL_KINDS, channelDestination, confirmation, createReminder, hereOrDm } from './store.ts'
 
 export const suggestReminderTime = suggestWhen((ctx, schedule) =>
   checkSchedule(schedule, limitsOf(ctx.config)),
@@ -21,6 +21,7 @@ export const suggestReminderTime = suggestWhen((ctx, schedule) =>
 export const add = command({
   name: 'add',
   description: 'Set a reminder',
+  help: WHEN_HELP,
   options: {
     when: option.string('Such as 10m, tomorrow 9am or every weekday at 9', {
       autocomplete: suggestReminderTime,
@@ -29,7 +30,7 @@ export const add = command({
     dm: option.boolean('Send it by DM instead of in a channel', { default: false }),
     channel: option.channel('Where to post it. Default: here', {
       optional: true,
-      kinds: ['text', 'announcement', 'thread', 'voice'],
+      kinds: CHANNEL_KINDS,
     }),
     count: option.integer('End a repeat after this many times', { optional: true, min: 1, max: 1000 }),
     until: option.string('End a repeat on this date', { optional: true, maxLength: 60 }),

@@ -1,6 +1,8 @@
 import {
   type BaseContext,
+  type ChosenChannel,
   type CommandContext,
+  channelMention,
   command,
   component,
   type JobInfo,
@@ -9,12 +11,20 @@ import {
   textInput,
   UserError,
 } from 'cogwork'
-import { pickJob, stateOf, suggestJobs } from '../_message-jobs.ts'
+import { checkRoom, findAll, pickJob, stateOf, suggestJobs } from '../_message-jobs.ts'
 import { pageNumber, pageOf, quote, type Reply } from '../_pages.ts'
 import { confirmWhen, readWhen, WHEN_CHARS } from '../_when.ts'
 import { suggestReminderTime } from './add.ts'
 import { limitsOf, MOST_CHARS } from './limits.ts'
-import { type FoundReminder, managerOf, myReminders, placeOf } from './store.ts'
+import { Reminder, type ReminderData } from './reminder.ts'
+import {
+  CHANNEL_KINDS,
+  channelDestination,
+  type FoundReminder,
+  managerOf,
+  myReminders,
+  placeOf,
+} from './store.ts'
 
 const reminderOption = option.string('Which one: type part of its text', {
   autocomplete: async (ctx, typed) => suggestJobs(await myReminders(ctx), typed),
@@ -48,15 +58,37 @@ export const list = command({
   run: async (ctx) => ctx.reply(await listPage(ctx, 1)),
 })
 
-async function change(
-  ctx: CommandContext,
-  job: FoundReminder,
-  phrase?: string,
-  text?: string,
-): Promise<void> {
-  const when = phrase === undefined ? undefined : await readWhen(ctx, phrase)
+/** New words or a new channel need the right to post there now, which Discord gives only for this channel or a named one. */
+async function checkedPlace(
+  ctx: BaseContext,
+  { data }: FoundReminder,
+  rewrites: boolean,
+  channel?: ChosenChannel,
+): Promise<Partial<ReminderData>> {
+  if (!data.channelId && channel) throw new UserError('That reminder comes by DM, so it takes no `channel`.')
+  if (!data.channelId || !(channel || rewrites)) return {}
+  if (!channel && data.channelId !== ctx.channelId) {
+    const where = channelMention(data.channelId)
+    throw new UserError(`To change its text, use this in ${where}, or give \`channel\` too.`)
+  }
+  const { channelId = data.channelId, plainLinks = false } = await channelDestination(ctx, channel)
+  return { channelId, plainLinks }
+}
+
+interface Changes {
+  when?: string
+  text?: string
+  channel?: ChosenChannel
+}
+
+async function change(ctx: CommandContext, job: FoundReminder, changes: Changes): Promise<void> {
+  const when = changes.when === undefined ? undefined : await readWhen(ctx, changes.when)
+  const text = changes.text?.trim() ?? job.data.text
+  const place = await checkedPlace(ctx, job, text !== job.data.text, changes.channel)
   const manager = managerOf(ctx, job.data)
-  const data = text === undefined ? undefined : { text: text.trim() }
+  if (when && job.status === 'failed')
+    checkRoom(await findAll(manager, Reminder, ctx.user.id), limitsOf(ctx.config).perMember, 'reminders')
+  const data = { ...place, ...(changes.text !== undefined && { text }), diverted: 0 }
   const timing = when && { schedule: when.schedule, count: null, until: null }
   let changed: JobInfo = await manager.modify(job.id, { ...timing, data })
   if (when && (changed.status === 'failed' || changed.status === 'stopped'))
@@ -65,7 +97,7 @@ async function change(
   const state = when ? confirmWhen(when) : [stateOf(changed)]
   if (changed.status === 'failed') state.push('Give it a new `when` to try again.')
   await ctx.reply(
-    [`Changed. It comes ${placeOf(job.data)}: ${quote(text ?? job.data.text, 200)}`, ...state].join('\n'),
+    [`Changed. It comes ${placeOf({ ...job.data, ...place })}: ${quote(text, 200)}`, ...state].join('\n'),
   )
 }
 
@@ -74,21 +106,26 @@ export const editForm = modal({
   args: ['id'],
   ephemeral: true,
   async run(ctx, { id }) {
-    await change(ctx, await pick(ctx, id), ctx.fields.when?.trim() || undefined, ctx.fields.text)
+    await change(ctx, await pick(ctx, id), {
+      when: ctx.fields.when?.trim() || undefined,
+      text: ctx.fields.text,
+    })
   },
 })
 
 export const edit = command({
   name: 'edit',
-  description: "Change a reminder's time or text. With neither, a form opens",
+  description: "Change a reminder's time, text or channel. With none given, a form opens",
   options: {
     reminder: reminderOption,
     when: option.string('The new time or repeat', { optional: true, autocomplete: suggestReminderTime }),
     text: option.string('The new text', { optional: true }),
+    channel: option.channel('The new channel', { optional: true, kinds: CHANNEL_KINDS }),
   },
-  async run(ctx, { reminder, when, text }) {
+  async run(ctx, { reminder, ...changes }) {
     const job = await pick(ctx, reminder)
-    if (when !== undefined || text !== undefined) return change(ctx, job, when, text)
+    if (Object.values(changes).some((value) => value !== undefined)) return change(ctx, job, changes)
+    const { channelId = ctx.channelId } = job.data
     await ctx.modal({
       custom_id: editForm.customId({ id: job.id }),
       title: 'Edit reminder',
@@ -98,7 +135,10 @@ export const edit = command({
           placeholder: 'Leave empty to keep the time',
           maxLength: WHEN_CHARS,
         }),
-        textInput('text', 'Text', { multiline: true, value: job.data.text, maxLength: MOST_CHARS }),
+        // Elsewhere, new text would be refused after it was written.
+        ...(channelId === ctx.channelId
+          ? [textInput('text', 'Text', { multiline: true, value: job.data.text, maxLength: MOST_CHARS })]
+          : []),
       ],
     })
   },

@@ -13,9 +13,13 @@ export interface ReminderData {
   link?: string
   /** The owner may not embed links in the channel, so the bot does not either. */
   plainLinks?: boolean
+  /** How many runs in a row could not be posted in the channel. */
+  diverted?: number
 }
 
 const LATE_MS = 30_000
+/** Someone who has lost the server too cannot cancel a repeat there, so its DMs must not go on for ever. */
+const MOST_DIVERTED = 10
 
 const isRefusal = (error: unknown): error is DiscordError => error instanceof DiscordError && !error.retryable
 
@@ -34,17 +38,30 @@ export class Reminder extends Job<ReminderData> {
 
   async onRun(): Promise<void> {
     const { channelId } = this.data
-    const delivery = this.#delivery()
+    const delivery = this.#delivery(this.nextRunAt)
     if (!channelId) return this.#sendPrivately(delivery)
     try {
       await this.discord.send(channelId, reminderMessage(delivery))
+      delete this.data.diverted
     } catch (error) {
       if (!isRefusal(error)) throw error
       const cause = error.kind === 'gone' ? 'its channel is gone' : 'the bot cannot post in its channel'
-      const notes = [...delivery.notes, `Sent here because ${cause}: ${channelMention(channelId)}`]
-      // The job is the server's, which a button in a DM cannot reach.
-      await this.#sendPrivately({ ...delivery, notes, repeatingId: undefined }, cause)
+      await this.#divert(channelId, cause)
     }
+  }
+
+  async #divert(channelId: string, cause: string): Promise<void> {
+    const diverted = (this.data.diverted ?? 0) + 1
+    const repeats = this.nextRunAt !== null
+    const givesUp = repeats && diverted >= MOST_DIVERTED
+    const delivery = this.#delivery(givesUp ? null : this.nextRunAt)
+    delivery.notes.push(`Sent here because ${cause}: ${channelMention(channelId)}`)
+    if (givesUp) delivery.notes.push('It will not repeat')
+    else if (repeats) delivery.notes.push('Move it with `/remind edit` in its server')
+    // The job is the server's, which a button in a DM cannot reach.
+    await this.#sendPrivately({ ...delivery, repeatingId: undefined }, cause)
+    if (givesUp) throw new PermanentError(`Sent by DM ${MOST_DIVERTED} times in a row, because ${cause}.`)
+    this.data.diverted = diverted
   }
 
   /** A long outage at Discord costs a repeat one run, not all its later ones. */
@@ -52,10 +69,9 @@ export class Reminder extends Job<ReminderData> {
     if (error instanceof DiscordError && error.retryable && this.nextRunAt !== null) this.restart()
   }
 
-  #delivery(): Delivery {
+  #delivery(next: number | null): Delivery {
     const { text, link, plainLinks } = this.data
     const { dueAt, missed } = this.run
-    const next = this.nextRunAt
     const notes = [`Set ${timestamp(this.createdAt, 'R')}`]
     // Read from the clock, since a run that began on time can be late by the try that succeeds.
     if (Date.now() - dueAt > LATE_MS) notes.push(`This is late: it was due ${timestamp(dueAt)}`)

@@ -26,6 +26,8 @@ export interface Destination extends Pick<ReminderData, 'channelId' | 'plainLink
 const NOT_ADDED =
   'The bot has not been added here, so it cannot post here later. This will come by DM: keep your DMs open to it.'
 
+export const CHANNEL_KINDS = ['text', 'announcement', 'thread', 'voice'] as const
+
 const inServer = (ctx: BaseContext): boolean => ctx.scope.startsWith('guild:')
 
 export const managerOf = (ctx: BaseContext, { channelId }: Pick<ReminderData, 'channelId'>): JobManager =>
@@ -38,6 +40,8 @@ export const placeOf = ({ channelId }: Pick<ReminderData, 'channelId'>): string 
 export async function channelDestination(ctx: BaseContext, channel?: ChosenChannel): Promise<Destination> {
   if (!ctx.botPresent) return { notice: NOT_ADDED }
   if (!inServer(ctx)) return {}
+  if ((await ctx.level()) === 'LOW')
+    throw new UserError("You may not set reminders in this server's channels.")
   const channelId = await ctx.checkPostable(channel)
   const embeds = hasPermission(channel?.permissions ?? ctx.memberPermissions, Permission.EmbedLinks)
   return embeds ? { channelId } : { channelId, plainLinks: true }

@@ -8,7 +8,7 @@ import {
   UserError,
 } from 'cogwork'
 import { checkSchedule } from '../_message-jobs.ts'
-import { readWhen, suggestWhen } from '../_when.ts'
+import { readWhen, suggestWhen, WHEN_HELP } from '../_when.ts'
 import type { Target } from './announcement.ts'
 import { announcementOption, type FoundAnnouncement, pick } from './find.ts'
 import { openForm } from './form.ts'
@@ -31,6 +31,7 @@ const looks = {
 export const add = command({
   name: 'add',
   description: 'Schedule an announcement',
+  help: WHEN_HELP,
   options: {
     when: option.string('Such as tomorrow 9am or every friday 18:00', { autocomplete }),
     text: option.string('What to post. Leave it out to write several lines in a form', { optional: true }),
@@ -87,6 +88,7 @@ export const edit = command({
     const job = await pick(ctx, announcement)
     const { data } = job
     const { when = '', text = data.text, role, embed, ping } = changes
+    if (ping && !role && !data.ping) throw new UserError('Give the `role` to ping.')
     const title = embed === false ? '' : (changes.title ?? data.title)
     const moves = channel !== undefined && channel.id !== data.channelId
     const useForm = !moves && Object.values(changes).every((value) => value === undefined)

@@ -1,5 +1,5 @@
 import { type BaseContext, command, component, userMention } from 'cogwork'
-import { stateOf } from '../_message-jobs.ts'
+import { checkRoom, stateOf } from '../_message-jobs.ts'
 import { pageNumber, pageOf, type Reply } from '../_pages.ts'
 import { runLines } from '../_when.ts'
 import { announcementBody } from './announcement.ts'
@@ -64,6 +64,8 @@ export const resume = command({
     const { id, status, schedule } = job
     if (advice(job).length === 0)
       return ctx.reply(`That is not paused: ${summary(job.data)}, ${stateOf(job)}`)
+    if (status === 'failed')
+      checkRoom(await announcements(ctx), limitsOf(ctx.config).perServer, 'announcements')
     // Setting a repeat's schedule again drops the runs that it missed, which would be stale by now.
     if (schedule && schedule.kind !== 'once') await ctx.jobs.modify(id, { schedule })
     await (status === 'paused' ? ctx.jobs.resume(id) : ctx.jobs.start(id))

@@ -51,11 +51,13 @@ function suggestZones(_: unknown, typed: string): Choice[] {
 }
 
 /** Null asks for the setting to be removed. */
-function readZone(text: string): string | null {
+function readZone(typed: string): string | null {
+  // Discord sends a suggestion's name in place of its value if the option is edited after choosing.
+  const text = typed.replace(/ \(now [\d:]+\)\s*$/, '')
   if (UNSET.test(text.trim())) return null
   const zone = findZone(text)
   if (zone) return zone
-  const near = searchZones(text, 3).map((name) => `\`${name}\``)
+  const near = searchZones(text.split(',')[0] || text, 4).map((name) => `\`${name}\``)
   const advice =
     near.length > 0
       ? `Did you mean ${near.join(' or ')}?`
