@@ -121,6 +121,7 @@ test('edit changes the time, text, channel, look and ping', async () => {
   expect(await say(`edit announcement:final text when:3h channel:${to} title:News ping:false`)).toContain(
     'Changed',
   )
+  expect(await say('edit announcement:news ping:true')).toContain('Give the `role`')
   expect(await say('edit announcement:news channel:locked')).toContain('The bot cannot post')
   await bot.advance('2h')
   expect(bot.posts({ channel: to })).toEqual([])

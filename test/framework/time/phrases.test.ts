@@ -85,6 +85,11 @@ test.each(
     1,000 minutes => 12-22 02:40
     same time tomorrow | this time tomorrow | 2morrow => 12-22 10:00
     5:45pm sharp | 5 45 pm | 17 : 45 | 15 minutes to 6pm | quarter till 6 p m | at 17.45h | 5:45pm my time => 12-21 17:45
+    hour and a half | 1 and half hour | now + 90m | 90 mins time => 12-21 11:30
+    an hour and a quarter => 12-21 11:15
+    a week today => 12-28 10:00
+    today at 5:30 | 5.30 this afternoon | 5:30pm America/New York => 12-21 17:30
+    today at 5 | 5 today => 12-21 17:00
     12:00 noon | mid-day => 12-21 12:00
     tomorrow9am | 9 tomorrow | 9h tomorrow | tomorrow: 9am | 9am - tomorrow | tomorrow (tuesday) 9am | tuesday this week => 12-22 09:00
     25-Dec-26 18:00 | Dec 25 '26 6pm | Fri Dec 25 18:00:00 2026 | 25.12 18:00 | 12-25 6pm | 2026 dec 25 6pm | 20261225T180000 | dec 25 1800 => 12-25 18:00

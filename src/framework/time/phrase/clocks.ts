@@ -18,7 +18,7 @@ const HOUR_NUMBER = `\\d\\d?(?: ?o'? ?clock)?(?:${MERIDIEM})?`
 const HOUR_ONLY = `(?:${NAMED}|${HOUR_NUMBER})`
 const RELATIVE = `(?:half|(?:a )?quarter|\\d\\d?(?: min(?:ute)?s?)?) past ${HOUR_ONLY}|(?:(?:a )?quarter|\\d\\d? min(?:ute)?s?) (?:to|till?) ${HOUR_ONLY}`
 const DIGITS = `\\d\\d?:\\d\\d(?::\\d\\d(?:\\.\\d{1,9})?)?|\\d\\d?[.h]\\d\\d|\\d{3,4}`
-const CLOCK = `(?:${NAMED}|(?:${DIGITS})(?:${MERIDIEM}|(?<=\\d{4}|[12]\\d[:.]\\d\\d|[7-9]:\\d\\d) ?(?:h|hrs|hours)(?![a-z]))?|\\d\\d?h(?![a-z])|${HOUR_NUMBER})`
+const CLOCK = `(?:${NAMED}|(?:${DIGITS})(?:${MERIDIEM}|(?<!:\\d\\d:\\d\\d)(?<=\\d{4}|[12]\\d[:.]\\d\\d|[7-9]:\\d\\d) ?(?:h|hrs|hours)(?![a-z]))?|\\d\\d?h(?![a-z])|${HOUR_NUMBER})`
 const END = '(?![\\d:]|\\.\\d| ?(?:times|x)\\b)(?=z\\b|utc|gmt|[^a-z]|$)'
 const USUAL_HOUR: Record<DayPart, number> = { morning: 9, afternoon: 15, evening: 18, night: 20 }
 
@@ -87,8 +87,8 @@ const AT = '(at |by |around )?'
 /** Rules for a time of day. A bare number is one only after "at", or beside a day. */
 export const clockRules = (): Rule[] => [
   ...given(/ past | to | till? /, [`${AT}(${RELATIVE})${END}`, readClocks]),
-  ...given(/^\d\d? [tia]/, [
-    '(\\d\\d?)(?= (?:tonight|(?:in the|this|tomorrow|at) (?:morning|afternoon|evening|night)))',
+  ...given(/^[\d.]+ [tia]/, [
+    '(\\d\\d?(?:\\.?[0-5]\\d)?)(?= (?:tonight|(?:in the|this|tomorrow|at) (?:morning|afternoon|evening|night)))',
     (scan, hour) => readClocks(scan, 'at', hour),
   ]),
   ...given(/(?:,| and) ?(?:at )?(?:\d|noon|mid)/, [

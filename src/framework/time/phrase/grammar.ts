@@ -152,7 +152,10 @@ const spanRules = (): Rule[] => [
         'can be read two ways. Start with `at` for a time of day, or `in` for a length of time.',
       ),
     ],
-    [`(?!0\\d{3})(${SPAN})(?: from (?:now|today)| later)?(?![.:]\\d)`, readBareSpan],
+    [
+      `(?!0\\d{3})(${SPAN})(?: from (?:now|today)| later|'?s?'? time|(?<=weeks?) today)?(?![.:]\\d)`,
+      readBareSpan,
+    ],
   ),
 ]
 

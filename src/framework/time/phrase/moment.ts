@@ -3,6 +3,7 @@ import {
   DAY,
   dayOf,
   daysInMonth,
+  HOUR,
   isNthWeekday,
   MONTHS,
   modulo,
@@ -142,11 +143,21 @@ function plainDays(moment: Moment, today: number): number[] {
   return [today, today + 1, today + 2]
 }
 
+/** Once 5am has gone, "today at 5" can only be the afternoon. */
+function laterToday(moment: Moment, timeNow: number): Moment {
+  const [clock] = moment.clocks ?? []
+  if (moment.daysAhead !== 0 || moment.dayPart || !clock || clock.form === 'exact' || clock.hour > 6)
+    return moment
+  const gone = clock.hour * HOUR + clock.past <= timeNow
+  return gone ? { ...moment, clocks: [{ ...clock, hour: clock.hour + 12, form: 'exact' }] } : moment
+}
+
 /** The time of day, which may run past 24 hours: "tonight at 1am" is on tomorrow's date. */
 function timeOf(moment: Moment, { now, zone, notes }: Setting): number | undefined {
-  const [time] = timesOf(moment, notes) ?? []
+  const timeNow = modulo(toWall(zone, now), DAY)
+  const [time] = timesOf(laterToday(moment, timeNow), notes) ?? []
   if (time === undefined) return undefined
-  const stillThatNight = time >= DAY && modulo(toWall(zone, now), DAY) < time - DAY
+  const stillThatNight = time >= DAY && timeNow < time - DAY
   if (moment.dayPart && (!namesDay(moment) || (moment.daysAhead === 0 && stillThatNight))) return time % DAY
   if (time !== 0 || !moment.clocks?.[0]?.text.endsWith('midnight') || !namesDay(moment)) return time
   if (moment.daysAhead === 0) return DAY

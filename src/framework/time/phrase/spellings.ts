@@ -66,8 +66,9 @@ const punctuation = (): Rewrite[] => [
 /** Words that add nothing where they stand. */
 const fillers = (): Rewrite[] => [
   [/about|exactly|roughly|another|~/, '(?<=^|\\b(?:in|at) )(?:(?:about|exactly|roughly|another) |~ ?)', ''],
-  [/in around/, '\\bin around ', 'in '],
-  [/at around/, '\\bat around ', 'at '],
+  [/ around/, '\\b(in|at) around ', '$1 '],
+  [/^now/, '^now ?(?=\\+)', ''],
+  [/from right/, 'from right now', 'from now'],
   [/ more /, ` more(?= ${UNIT})`, ''],
   [/ sharp/, '(?<=\\d|[ap]m|noon|clock) sharp\\b', ''],
   [/^repeat/, '^repeat(?:s|ing)? (?=every|each|[a-z]+ly\\b)', ''],
@@ -133,6 +134,7 @@ const lengths = (): Rewrite[] => [
     '^(in |every |)(?:(\\d+) (?:and )?)?(1/2|1/4|3/4) ?(?:of )?(?:an? )?(?=h|day|min)',
     (_, lead, whole = '0', part) => `${lead}${Number(whole) + Number(part[0]) / Number(part[2])} `,
   ],
+  [/and half/, words('and half'), 'and a half'],
   [/couple/, words(`(?:a )?couple(?: of)?(?= ${UNIT})`), '2'],
   [/.hourly/, '^(half|\\d+)[ -]hourly\\b', 'every $1 hour'],
   [
@@ -144,6 +146,8 @@ const lengths = (): Rewrite[] => [
   [/quarter/, words('(?:a |1 )?quarter(?: of)?(?: an)?[ -]hour'), '15 minutes'],
   [/quarters/, words('3 quarters of an hour'), '45 minutes'],
   [/\ban? /, words(`an?(?= (?=[a-z]{2})${UNIT})`), '1'],
+  [/ and /, '^(in |)(?=(?:hour|minute|day|week) and )', (lead) => `${lead}1 `],
+  [/a quarter/, '\\b(\\d+) (?:hours? and a quarter|and a quarter hours?)$', '$1h15m'],
   [/half/, words(`every (${UNIT}) and a half`), 'every 1.5 $1'],
   [/half/, words('(\\d+) and a half'), '$1.5'],
   [/half/, words(`(\\d+) ?(${UNIT}) and a half`), '$1.5 $2'],
@@ -158,6 +162,7 @@ const synonyms = (): Rewrite[] => [
     words('(eastern|central|mountain|pacific) (standard|daylight)(?: time)?'),
     (_, area, season) => `${area[0]}${season[0]}t`,
   ],
+  [/\/[a-z]+ /, '(?<=[a-z]/(?:new|los|las|sao|san|hong|mexico|buenos|kuala)) (?=[a-z])', '_'],
   [/standard/, words('(india|japan|korea|china)n? standard time'), '$1 time'],
   [/ time/, words(`(${Object.keys(ZONE_NAMES).join('|')}) time`), (_, name) => ZONE_NAMES[name] ?? name],
   [/[+-]\d+\.5/, '(?<=(?:utc|gmt)[+-]\\d\\d?)\\.5\\b', ':30'],
