@@ -93,7 +93,7 @@ export function beginActivation(job: JobRecord, now: number): Activation | null 
     forks: failed?.forks ?? [],
     pending: {},
     attempts: 0,
-    crashes: 0,
+    crashes: null,
     wakeAt: now,
     notBefore: 0,
     woken: false,

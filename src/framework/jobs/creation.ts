@@ -82,6 +82,20 @@ export class Creator {
     })
   }
 
+  /** Takes a place among the live jobs for a failed one that is about to be started. Returns the refusal, if any. */
+  readmit(job: JobRecord): Promise<JobError | undefined> {
+    return this.#syncer.withRow(async () => {
+      if (this.#store.job !== job) return undefined
+      job.version = nextVersion(job)
+      distrustRow(job)
+      this.#store.save()
+      const quota = { ...job.quota, allTypes: LIMITS.liveJobsPerScope }
+      const row = rowOf({ ...job, status: 'idle' }, Date.now())
+      const full = await admitJobRow(this.#runtime.db, row, quota)
+      return full ? quotaError(full, quota) : undefined
+    })
+  }
+
   /** Clears away a creation that never finished. */
   discardUnfinished(): Promise<void> {
     return this.#turns.run(async () => {

@@ -20,7 +20,7 @@ import { finish } from './lifecycle.ts'
 import type { CreateRequest } from './new-record.ts'
 import { type JobOutcome, observe, type Want } from './observe.ts'
 import { codeDueAt, distrustRow, isRemovable } from './owed.ts'
-import { type ControlRequest, control, invoke, requireReadable } from './requests.ts'
+import { type ControlRequest, control, invoke, requireReadable, revives } from './requests.ts'
 import { type Answer, answer } from './rpc.ts'
 import { Runner } from './runner.ts'
 import { isFinal } from './status.ts'
@@ -54,9 +54,10 @@ export abstract class JobObject extends DurableObject<Env> {
   }
 
   control(request: ControlRequest): Promise<Answer<JobDetails>> {
-    return this.#serve(async ({ runtime, store, syncer }) => {
+    return this.#serve(async ({ runtime, store, syncer, creator }) => {
+      const full = revives(store.require(), request) ? await creator.readmit(store.require()) : undefined
       const job = store.require()
-      const refusal = control(runtime, job, request)
+      const refusal = control(runtime, job, request, full)
       const details = detailsOf(job)
       this.#changed()
       await syncer.flush()

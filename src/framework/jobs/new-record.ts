@@ -5,7 +5,7 @@ import type { Scope } from '../core/scope.ts'
 import type { Envelope } from '../events/event.ts'
 import type { JobEntry } from '../loader/catalog.ts'
 import { storableData } from './instance.ts'
-import { type JobRecord, RECORD_FORMAT, type Task, type Traits } from './record.ts'
+import { type JobRecord, type Quota, RECORD_FORMAT, type Task, type Traits } from './record.ts'
 import { changeTiming, overrideTiming, type TimingOptions, UNSCHEDULED } from './timing.ts'
 
 const ABSENT_LISTENER: Traits = {
@@ -33,7 +33,7 @@ export interface CreateRequest {
   timing: TimingOptions
   register: boolean
   depth: number
-  quota?: { perOwner?: number; perScope?: number }
+  quota?: Quota
   declared?: boolean
   /** For a listener's job: its events, and its cog in case that has gone since they were stored. */
   listener?: { cog: string; input: Envelope[]; batch: boolean }
@@ -54,6 +54,7 @@ export function newRecord(
     creatorId: request.actor.id,
     existence: 'pending',
     traits: entry?.traits ?? ABSENT_LISTENER,
+    quota: request.quota,
     declared: request.declared ?? false,
     ...{ status: 'initialized', reason: null, initialized: false, finishedAt: null, expiresAt: null },
     ...{ held: null, guardianId: null, guarding: [], outputs: {}, queues: {}, watchers: [], label: '' },

@@ -95,8 +95,8 @@ export interface Activation {
   pending: Record<number, PendingCall>
   /** Failures of the hook's own code. */
   attempts: number
-  /** Times it was found cut off long after it was due. */
-  crashes: number
+  /** Times in a row that it may have been cut off, and when that began. */
+  crashes: { times: number; since: number } | null
   wakeAt: number
   notBefore: number
   /** Something that it may be waiting for has happened. */
@@ -157,6 +157,12 @@ export interface Traits {
   quiet: boolean
 }
 
+/** The most live jobs of one class. */
+export interface Quota {
+  perOwner?: number
+  perScope?: number
+}
+
 export interface Retry {
   failures: number
   retryAt: number
@@ -179,6 +185,8 @@ export interface JobRecord {
   /** `pending` until D1 has admitted it; `discarded` while it is being removed. Neither is visible. */
   existence: 'pending' | 'stored' | 'discarded'
   traits: Traits
+  /** What it was admitted under. It holds again when a failed job is started. */
+  quota?: Quota
   /** Declared in code, so a failed run does not end a repeat. */
   declared: boolean
 

@@ -19,6 +19,7 @@ import { isFinal } from './status.ts'
 const RECENT = { operations: 50, bytes: 64 * 1024 }
 /** Reached only while D1 or the bus is down. */
 const MAX_OUTBOX = 1500
+const STARTING: Control['verb'][] = ['start', 'restart', 'run']
 
 export interface ControlRequest {
   actor: Actor
@@ -57,7 +58,7 @@ function extendChain(job: JobRecord, depth: number, now: number): void {
 function apply(runtime: Runtime, job: JobRecord, request: ControlRequest, now: number): void {
   const { control, actor, depth } = request
   if (control.verb !== 'modify') {
-    if (['start', 'restart', 'run'].includes(control.verb)) extendChain(job, depth, now)
+    if (STARTING.includes(control.verb)) extendChain(job, depth, now)
     adopt(runtime, job)
     applyVerb(job, control, actor.id, now)
     return
@@ -75,8 +76,22 @@ function apply(runtime: Runtime, job: JobRecord, request: ControlRequest, now: n
   completeIfSpent(job, now)
 }
 
-/** Carries out a control operation and owes its audit entry. Returns the refusal, to be thrown once that is stored. */
-export function control(runtime: Runtime, job: JobRecord, request: ControlRequest): Error | undefined {
+/** Whether the request would make a failed job count against its quota again. */
+export function revives(job: JobRecord, { actor, control }: ControlRequest): boolean {
+  if (job.status !== 'failed' || !job.quota || !STARTING.includes(control.verb)) return false
+  return decide(actor, { kind: 'control', target: job }).allowed
+}
+
+/**
+ * Carries out a control operation, unless a quota is `full`, and owes its audit entry.
+ * Returns the refusal, to be thrown once that is stored.
+ */
+export function control(
+  runtime: Runtime,
+  job: JobRecord,
+  request: ControlRequest,
+  full?: JobError,
+): Error | undefined {
   const { actor, key, depth } = request
   const verdict = decide(actor, { kind: 'control', target: job })
   const hidden = !verdict.allowed && verdict.hidden
@@ -90,6 +105,7 @@ export function control(runtime: Runtime, job: JobRecord, request: ControlReques
   let refusal: Error | undefined
   try {
     if (!verdict.allowed) throw new JobError('denied', verdict.reason)
+    if (full) throw full
     apply(runtime, job, request, Date.now())
     noteDone(job, key)
     distrustRow(job)

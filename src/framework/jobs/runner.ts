@@ -28,7 +28,8 @@ const PER_ALARM = { calls: 20, activations: 100, ms: 30_000 }
 const HELD = { firstCheckMs: 20_000, lastCheckMs: 6 * 3_600_000 }
 /** A run that starts this late may be one that keeps crashing its object. */
 const SUSPECT_MS = 30_000
-const MAX_CRASHES = 10
+/** It fails only once both are passed, so that a spell of restarts on the platform does not count against it. */
+const CRASHING = { times: 10, forMs: 15 * 60_000 }
 const ROW_PATIENCE_MS = 2000
 
 interface Outcome {
@@ -145,20 +146,22 @@ export class Runner {
       attempts: jobClass.attempts,
     })
     this.#current = { job, activation, replay }
+    const { times = 0, since = began } = activation.crashes ?? {}
     // A run's start is not normally stored, to save a write. Here it is, so that crashes can be counted.
     if (suspect) {
+      activation.crashes = { times: times + 1, since }
       // Cloudflare gives up on an alarm that keeps crashing. The sweep takes over, which needs a row.
-      const needsRow = ++activation.crashes > 1 && !job.mirror
+      const needsRow = times > 0 && !job.mirror
       if (needsRow) distrustRow(job)
       store.save()
       if (needsRow) await withTimeout(syncer.flush(), ROW_PATIENCE_MS, () => {})
       await store.settled()
     }
     const end = await replay.run(async () => {
-      if (activation.crashes > MAX_CRASHES) {
+      if (times >= CRASHING.times && began - since >= CRASHING.forMs) {
         throw new CogworkError(
           'crashed',
-          `The run was cut off ${MAX_CRASHES} times. It may use too much memory or CPU.`,
+          `The run was cut off ${times} times. It may use too much memory or CPU.`,
         )
       }
       const instance = new jobClass(host)
@@ -208,7 +211,7 @@ export class Runner {
     const now = Date.now()
     // A kill, stop or pause that came meanwhile wins over whatever the run did.
     if (this.#store.job !== job || job.active !== activation) return { outcome: 'interrupted' }
-    activation.crashes = 0
+    activation.crashes = null
     if (job.status === 'paused') return { outcome: 'interrupted' }
     const suspend = (changes: Partial<Activation>, error: unknown): Outcome => {
       Object.assign(activation, changes)

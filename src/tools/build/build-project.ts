@@ -1,5 +1,7 @@
+import { join } from 'node:path'
 import { writeIfChanged } from '../runtime/files.ts'
-import { readDevVars, readProject } from '../runtime/project.ts'
+import { readProject } from '../runtime/project.ts'
+import { readSettingsFile } from '../runtime/settings-file.ts'
 import { bundleProject } from './bundle-project.ts'
 import { describeProblems, type Inspection, inspectBundle, requireDeployable } from './inspect.ts'
 import { manifestFile, renderManifest } from './manifest.ts'
@@ -25,7 +27,7 @@ export async function buildProject(
   const project = await readProject(options.root)
   const { bundle, cogs, notes } = await bundleProject(project)
   // Local settings let configured cogs be checked too, but a cog that is ignored only here will still be deployed.
-  const { COG_IGNORE, ...env } = await readDevVars(project.root)
+  const { COG_IGNORE, ...env } = readSettingsFile(join(project.root, '.dev.vars'))
   const { report, commands } = await inspectBundle(project, bundle, env)
   requireDeployable(report)
   await writeIfChanged(manifestFile(project.root), renderManifest(project.root, cogs))

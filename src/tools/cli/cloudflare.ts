@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { CogworkError } from '../../framework/core/errors.ts'
-import { readSettingsFile } from './settings-file.ts'
+import { readSettingsFile } from '../runtime/settings-file.ts'
 import type { Target } from './target.ts'
 import { ask, isInteractive, plain, print } from './terminal.ts'
 import { runWrangler, type WranglerCall, WranglerError, wranglerJson } from './wrangler.ts'

@@ -4,7 +4,7 @@ import { dirname, join, relative, resolve } from 'node:path'
 import type { Unstable_Config } from 'wrangler'
 import { CogworkError, ConfigError, messageOf } from '../../framework/core/errors.ts'
 import { Config, REQUIRED_SETTINGS, readSettings, type Settings } from '../../framework/core/settings.ts'
-import { readSettingsFile } from './settings-file.ts'
+import { readSettingsFile } from '../runtime/settings-file.ts'
 
 export interface TargetOptions {
   env?: string

@@ -8,7 +8,6 @@ import { bundleProject } from '../build/bundle-project.ts'
 import { cogSources } from '../build/cog-sources.ts'
 import { describeProblems, type Inspection, inspectBundle, requireDeployable } from '../build/inspect.ts'
 import { manifestFile, renderManifest } from '../build/manifest.ts'
-import { readSettingsFile } from '../cli/settings-file.ts'
 import { fingerprint, writeIfChanged } from '../runtime/files.ts'
 import {
   appointModerators,
@@ -19,6 +18,7 @@ import {
   type Project,
   readProject,
 } from '../runtime/index.ts'
+import { readSettingsFile } from '../runtime/settings-file.ts'
 import { Simulator } from '../simulator/index.ts'
 import { Listeners } from '../simulator/listeners.ts'
 import { devSettings } from './dev-settings.ts'

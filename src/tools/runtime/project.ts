@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs'
 import { readFile, realpath } from 'node:fs/promises'
 import { createRequire } from 'node:module'
 import { join, resolve } from 'node:path'
-import { parseEnv } from 'node:util'
 import type { Json } from 'miniflare'
 import type { SourcelessWorkerOptions } from 'wrangler'
 import { CogworkError, messageOf } from '../../framework/core/errors.ts'
@@ -56,16 +55,6 @@ export async function readProject(folder = process.cwd()): Promise<Project> {
   const project = await parseProject(root, configFile)
   await writeIfChanged(cacheFile, JSON.stringify({ key, project }))
   return project
-}
-
-/** The settings in the project's `.dev.vars`. Empty when there is none. */
-export async function readDevVars(root: string): Promise<Record<string, string>> {
-  const file = join(root, '.dev.vars')
-  if (!existsSync(file)) return {}
-  const bytes = await readFile(file)
-  // PowerShell's `>` writes UTF-16. The decoder drops the byte-order mark.
-  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8'
-  return { ...parseEnv(new TextDecoder(encoding).decode(bytes)) } as Record<string, string>
 }
 
 async function parseProject(root: string, configFile: string): Promise<Project> {

@@ -105,7 +105,7 @@ describe('on', () => {
     await runDurableObjectAlarm(engine.bus())
     const job = { id: await listenerJobId(GUILD, 'listener:test.x', seqAt(START)) }
     const record = await engine.record(job)
-    beginActivation(record, START).crashes = 1
+    beginActivation(record, START).crashes = { times: 1, since: START }
     const cutOff = JSON.stringify({ ...record, status: 'running' })
     await runInDurableObject(engine.stub(job), (_, { storage }) => storage.kv.put('job', cutOff))
     await engine.evictAll()

@@ -3,6 +3,7 @@ import { runDurableObjectAlarm, runInDurableObject } from 'cloudflare:test'
 import { IntervalJob, Job, SendMessageJob } from 'cogwork'
 import { describe, expect, test } from 'vitest'
 import { writeJobRow } from '../../../src/framework/db/job-rows.ts'
+import { beginActivation } from '../../../src/framework/jobs/activation.ts'
 import { rowOf } from '../../../src/framework/jobs/owed.ts'
 import { gate, ids, START, startEngine } from '../../support/engine.ts'
 
@@ -36,6 +37,22 @@ describe('acknowledged means stored', () => {
     await engine.evictAll()
     await engine.advance('1h')
     expect(engine.posts()).toEqual(['tea'])
+  })
+
+  test.each([
+    ['1m', 'completed'],
+    ['20m', 'failed'],
+  ])('a run that has been cut off again and again for %s ends %s', async (spell, status) => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(SendMessageJob, say('tea'))
+    const record = await engine.record(job)
+    beginActivation(record, START).crashes = { times: 10, since: START }
+    const cutOff = JSON.stringify({ ...record, status: 'running' })
+    await runInDurableObject(engine.stub(job), (_, { storage }) => storage.kv.put('job', cutOff))
+    await engine.evictAll()
+    engine.skip(spell)
+    await engine.settle()
+    expect((await engine.row(job)).status).toBe(status)
   })
 
   test('a creation that D1 did not take is refused, and leaves nothing', async () => {

@@ -1,5 +1,5 @@
 import { runDurableObjectAlarm } from 'cloudflare:test'
-import { EventJob, IntervalJob, Job, JobError, Main, OnJobEnded, schedule } from 'cogwork'
+import { EventJob, IntervalJob, Job, JobError, Main, OnJobEnded, PermanentError, schedule } from 'cogwork'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { endScopeJobs, eraseJob, purgeScope } from '../../../src/framework/jobs/end-scope.ts'
 import { switchCog } from '../../../src/framework/loader/switches.ts'
@@ -88,6 +88,23 @@ describe('creation', () => {
     await create('2')
     await engine.advance('10m')
     expect(seen).toHaveLength(4)
+  })
+
+  test('a failed job is started again only if its quota has room', async () => {
+    const engine = await startEngine([cog])
+    const options = { quota: { perScope: 1 } }
+    const fragile = (job) =>
+      seen.length < 2 ? Promise.reject(new PermanentError(`${seen.push(1)}`)) : job.sleep('1h')
+    const failed = []
+    for (const _ of [1, 2]) {
+      failed.push(await perform(engine, fragile, {}, options))
+      await engine.settle()
+    }
+    const starts = await many(2, (index) => engine.jobs.start(failed[index]))
+    expect(starts.flatMap(({ reason }) => reason?.code ?? [])).toEqual(['scope-quota'])
+    await engine.settle()
+    const rows = await engine.query('SELECT status FROM jobs ORDER BY status')
+    expect(rows.map(({ status }) => status)).toEqual(['failed', 'waiting'])
   })
 
   test('a class that no cog lists is refused', async () => {

@@ -5,9 +5,9 @@ import { REQUIRED_SETTINGS, readSettings } from '../../../src/framework/core/set
 import { intentProblems, inviteLink } from '../../../src/tools/cli/application-setup.ts'
 import { addressOf, targetsOf } from '../../../src/tools/cli/cloudflare.ts'
 import { planSecrets } from '../../../src/tools/cli/credentials.ts'
-import { readSettingsFile, saveSettings } from '../../../src/tools/cli/settings-file.ts'
 import { checkedSettings, readLocalSettings } from '../../../src/tools/cli/target.ts'
 import { keepsTokenPrivate } from '../../../src/tools/cli/worker-api.ts'
+import { readSettingsFile, saveSettings } from '../../../src/tools/runtime/settings-file.ts'
 import { REPO, tempFolder } from '../temp-project.ts'
 
 function folderWith(files) {

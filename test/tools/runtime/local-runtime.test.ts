@@ -1,6 +1,6 @@
 import { createServer } from 'node:net'
 import { afterAll, beforeAll, expect, test, vi } from 'vitest'
-import { bundleWorker, LocalRuntime, readDevVars, readProject } from '../../../src/tools/runtime/index.ts'
+import { bundleWorker, LocalRuntime, readProject } from '../../../src/tools/runtime/index.ts'
 import { isAlive, tempFolder } from '../temp-project.ts'
 
 const DAY = 86_400_000
@@ -145,11 +145,3 @@ test('a busy port is named', async () => {
   await expect(starting).rejects.toThrow(`Port ${port} on 127.0.0.1 is in use`)
   server.close()
 })
-
-test.each(['utf8', 'utf16le'])(
-  '.dev.vars is read in %s, with a byte-order mark and CRLF',
-  async (encoding) => {
-    folder.write({ '.dev.vars': Buffer.from('\uFEFFA=1\r\n# note\r\nB = "two words"\r\n', encoding) })
-    expect(await readDevVars(folder.root)).toEqual({ A: '1', B: 'two words' })
-  },
-)
