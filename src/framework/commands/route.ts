@@ -2,6 +2,7 @@
 import type { APIMessageComponentInteraction, APIModalSubmitInteraction } from 'discord-api-types/v10'
 import { UserError } from '../core/errors.ts'
 import { deliverComponent } from '../jobs/components.ts'
+import { log } from '../telemetry/log.ts'
 import { admit, checkPlace, spendCooldown } from './admit.ts'
 import { COMMAND_TYPES, commandKey } from './compile.ts'
 import { CommandContext, ComponentContext, ModalContext } from './context.ts'
@@ -88,6 +89,11 @@ function routeComponent(person: Person, replies: Replies): Route {
   const kind = interaction.type === INTERACTION_TYPES.modal ? 'modal' : 'component'
   const entry = runtime.cogs.components.get(id)
   if (entry?.handler.kind !== kind) {
+    log('warn', 'command.no-handler', {
+      kind,
+      id,
+      reason: `No loaded cog lists this ${kind} under components.`,
+    })
     return refusing(
       new UserError('That no longer works. Run its command again.', { code: 'unknown-component' }),
     )

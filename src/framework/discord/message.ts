@@ -59,6 +59,7 @@ function checkLayout(body: RESTPostAPIChannelMessageJSONBody, edit: boolean): vo
 export function prepareMessage(input: MessageInput, { edit = false }: { edit?: boolean } = {}): MessageBody {
   const body: MessageBody = typeof input === 'string' ? { content: input } : input
   if (typeof body !== 'object' || body === null) refuse('the message', 'must be a string or an object')
+  if ((body as { ephemeral?: unknown }).ephemeral) refuse('ephemeral', 'works only in ctx.reply')
   checkText('content', body.content, MAX.contentChars)
   const embedChars = checkList('embeds', body.embeds, MAX.embeds).reduce(
     (sum, embed, at) => sum + checkEmbed(embed, at),

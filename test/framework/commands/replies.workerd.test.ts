@@ -140,6 +140,19 @@ test('replies keep their order, awaited or not, and update changes the first', a
   expect(seen).toEqual(['public: one', 'private: two', 'public: three'])
 })
 
+test('a button whose handler no cog lists is logged by its id, without its values', async () => {
+  act = (ctx) => ctx.reply({ content: 'Hi', components: [row(button('unlisted:private', 'Press'))] })
+  await sim.click(await bot.run('/open'), 'Press')
+  expect(bot.logs.findLast(({ event }) => event === 'command.no-handler')).toMatchObject({ id: 'unlisted' })
+})
+
+test('a private message is never posted in public through the client', async () => {
+  const seen = await watch('/open', (ctx) =>
+    ctx.discord.send(ctx.channelId, { content: 'hush', ephemeral: true }),
+  )
+  expect(seen).toEqual([expect.stringMatching(/^private: Something went wrong/)])
+})
+
 test('a handler that says nothing still answers', async () => {
   expect(await watch('/open', () => {})).toEqual(['private: Done.'])
 })
