@@ -37,8 +37,9 @@ export class Bundles {
     this.project = project
   }
 
-  /** What `wrangler deploy` would upload. */
-  production(): Promise<Bundle> {
+  /** What `wrangler deploy` would upload. A profile needs it `readable`, which is not minified. */
+  production(readable = false): Promise<Bundle> {
+    if (readable) return this.#once('readable', () => bundleWorker(this.project))
     return this.#once('production', () => deployBundle(this.project))
   }
 

@@ -1,20 +1,29 @@
 import type { LocalRuntime } from '../../src/tools/runtime/index.ts'
 import { cpuMs, timed } from '../rig/cpu.ts'
 import { drive, signedRequests } from '../rig/load.ts'
-import { addSeats, type Seat } from '../rig/reminders.ts'
+import { addSeats, peerRemind, reminderFor, type Seat } from '../rig/reminders.ts'
 import { quiet, type Row } from '../rig/rig.ts'
 import { figure, interleave, median, paired, pluck, spread } from '../rig/stats.ts'
 
 const BUDGET = { startMs: 50, requestMs: 10 }
+const DAY_MS = 86_400_000
 
 export const cold: Row = async (rig) => {
-  const [rounds, warmRounds, perRound] = rig.size([15, 7, 40], [2, 2, 5])
+  const [rounds, warmRounds, perRound] = rig.size([31, 7, 40], [2, 2, 5])
   const sim = await rig.discord()
+  const bundles = {
+    Cogwork: await rig.bundles.production(),
+    'discord-hono': await rig.bundles.peer('discord-hono'),
+  }
   const contenders = {
     Cogwork: await rig.cogwork(sim),
     'discord-hono': await rig.peer('discord-hono', sim),
     empty: await rig.peer('empty', sim),
+    padded: await rig.peer('empty', sim),
   }
+  const { code, ...rest } = await rig.bundles.peer('empty')
+  const padding = `\n//${'x'.repeat(bundles.Cogwork.code.length)}`
+  await contenders.padded.restart({ bundle: { ...rest, code: code + padding } })
   const { Cogwork: bot } = contenders
   const remind = async (seat?: Seat): Promise<void> => {
     const { text } = await sim.command('/remind add when:tomorrow at 9am text:tea', seat)
@@ -32,7 +41,7 @@ export const cold: Row = async (rig) => {
   const firstReminders: number[] = []
   const samples = await interleave(contenders, rounds, async (runtime) => {
     const startMs = await restart(runtime)
-    if (runtime === contenders.empty) return { startMs, wallMs: 0, cpuMs: 0 }
+    if (runtime === contenders.empty || runtime === contenders.padded) return { startMs, wallMs: 0, cpuMs: 0 }
     const requests = await signedRequests(sim, '/ping', 1)
     const reply = await timed(runtime, () => drive(runtime.url, requests, 1))
     if (runtime === bot) firstReminders.push((await timed(bot, () => remind(addSeats(sim, 1)[0]))).cpuMs)
@@ -43,12 +52,20 @@ export const cold: Row = async (rig) => {
     for (const seat of seats) await remind(seat)
     await quiet(bot)
   }
-  const warm: number[] = []
-  for (let round = 0; round <= warmRounds; round++) {
-    const seats = addSeats(sim, perRound)
-    const used = await timed(bot, () => remindAll(seats))
-    if (round > 0) warm.push(used.cpuMs / perRound)
+  const bare = await rig.peer('bare-alarm', sim)
+  const setBare = async (seats: Seat[]): Promise<void> => {
+    for (const seat of seats) await peerRemind(bare)(reminderFor(seat, Date.now() + DAY_MS))
+    await quiet(bare)
   }
+  const setters = { ours: { runtime: bot, set: remindAll }, bare: { runtime: bare, set: setBare } }
+  const cpuEach = async ({ runtime, set }: (typeof setters)['ours']): Promise<number> => {
+    const seats = addSeats(sim, perRound)
+    return (await timed(runtime, () => set(seats))).cpuMs / perRound
+  }
+  await interleave(setters, 1, cpuEach)
+  const warm = await interleave(setters, warmRounds, cpuEach)
+  // Making an object's database file is the platform's work, and is not billed to the Worker.
+  const beyondBare = paired(warm.ours, warm.bare, (a, b) => a - b)
   await rig.profile(bot, async (during) => {
     await during(() => remindAll(addSeats(sim, perRound)))
     await restart(bot)
@@ -57,10 +74,6 @@ export const cold: Row = async (rig) => {
 
   const startUp = (name: keyof typeof samples): number[] =>
     paired(pluck(samples[name], 'startMs'), pluck(samples.empty, 'startMs'), (a, b) => a - b)
-  const bundles = {
-    Cogwork: await rig.bundles.production(),
-    'discord-hono': await rig.bundles.peer('discord-hono'),
-  }
   const rows = (['Cogwork', 'discord-hono'] as const).map((name) => [
     name,
     figure(Buffer.byteLength(bundles[name].code) / 1024),
@@ -72,14 +85,20 @@ export const cold: Row = async (rig) => {
     tables: [
       {
         title: `Cold start: ${rounds} rounds. Start-up is workerd's CPU beyond that for an empty Worker`,
-        rows: [['', 'Bundle, KB', 'Start-up CPU, ms', 'First /ping CPU, ms', 'First /ping, ms'], ...rows],
+        rows: [
+          ['', 'Bundle, KB', 'Start-up CPU, ms', 'First /ping CPU, ms', 'First /ping, ms'],
+          ...rows,
+          ["A comment of Cogwork's size", figure(padding.length / 1024), spread(startUp('padded'), 1)],
+        ],
       },
       {
         title: "/remind add: all of workerd's CPU, so the Worker, the job's object and local D1 together",
         rows: [
           ['', 'CPU, ms'],
           ['First after a start', spread(firstReminders, 1)],
-          [`Warm: ${warmRounds} rounds of ${perRound}`, spread(warm, 1)],
+          [`Warm: ${warmRounds} rounds of ${perRound}`, spread(warm.ours, 1)],
+          ['Creating a bare object with an alarm', spread(warm.bare, 1)],
+          ['Warm, beyond that', spread(beyondBare, 1)],
         ],
       },
     ],
@@ -91,8 +110,8 @@ export const cold: Row = async (rig) => {
       },
       {
         target: `A warm /remind add: within ${BUDGET.requestMs} ms of CPU`,
-        measured: `${figure(median(warm), 1)} ms, with its object and D1`,
-        met: median(warm) <= BUDGET.requestMs,
+        measured: `${figure(median(beyondBare), 1)} ms beyond a bare object, with the job's own code and D1`,
+        met: median(beyondBare) <= BUDGET.requestMs,
       },
     ],
   }

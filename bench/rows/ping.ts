@@ -6,9 +6,10 @@ import { figure, interleave, median, paired, percentile, pluck, spread } from '.
 
 const CONNECTIONS = 16
 const METERED_PINGS = 200
+const WARM_UP_ROUNDS = 6
 
 export const ping: Row = async (rig) => {
-  const [rounds, count] = rig.size([9, 6000], [2, 500])
+  const [rounds, count] = rig.size([31, 2000], [2, 500])
   const sim = await rig.discord()
   const contenders = {
     Cogwork: await rig.cogwork(sim),
@@ -26,10 +27,12 @@ export const ping: Row = async (rig) => {
     })
     return { rate: (1000 * count) / wallMs, p99: percentile(latencies, 99), cpuUs: (1000 * cpuMs) / count }
   }
-  await interleave(contenders, 1, (runtime) => measure(runtime, rounds))
+  await interleave(contenders, rig.size(WARM_UP_ROUNDS, 1), (runtime, round) =>
+    measure(runtime, rounds + 1 + round),
+  )
   const samples = await interleave(contenders, rounds, measure)
   await rig.profile(contenders.Cogwork, async (during) => {
-    const requests = await batch(rounds + 1)
+    const requests = await batch(rounds)
     await during(() => drive(contenders.Cogwork.url, requests, CONNECTIONS))
   })
 

@@ -26,7 +26,7 @@ export interface RestCall {
   body?: unknown
   /** Whose turn the call takes when slots are scarce. */
   scope?: Scope
-  /** Checked just before sending. It never aborts a request on the wire. */
+  /** A job's run has one. It is checked just before sending. It never aborts a request on the wire. */
   signal?: AbortSignal
 }
 
@@ -91,7 +91,9 @@ export class Rest {
           if (!error) return answer.body as T
           refusal = error
         } finally {
-          await this.#pacer.report(verdict, route, outcome)
+          const reported = this.#pacer.report(verdict, route, outcome)
+          // A run's object outlives the call, and until it has stored the answer a crash means a second send.
+          if (!signal || outcome.token !== 'accepted') await reported
         }
       }
       if (refusal.kind === 'unauthorized') {

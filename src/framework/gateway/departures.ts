@@ -60,16 +60,19 @@ export async function sweepDepartures(runtime: Runtime): Promise<void> {
 async function advance(runtime: Runtime, scope: Scope, jobsEnded: boolean): Promise<string | undefined> {
   const { db } = runtime
   const row = eq(departures.scope, scope)
+  // The bot may have been added again while the Gateway was off, and neither step can be undone.
+  if (await isMember(runtime, scope)) {
+    await query(db.delete(departures).where(row))
+    return 'returned'
+  }
   if (!jobsEnded) {
     if (!(await endScopeJobs(runtime, scope))) return undefined
     await query(db.update(departures).set({ jobsEnded: true }).where(row))
     return 'jobs-ended'
   }
-  // The bot may have been added again while the Gateway was off, and a purge cannot be undone.
-  const returned = await isMember(runtime, scope)
-  if (!returned && !(await purgeScope(runtime, scope))) return undefined
+  if (!(await purgeScope(runtime, scope))) return undefined
   await query(db.delete(departures).where(row))
-  return returned ? 'returned' : 'purged'
+  return 'purged'
 }
 
 async function isMember({ rest }: Runtime, scope: Scope): Promise<boolean> {

@@ -85,7 +85,8 @@ async function parseProject(root: string, configFile: string): Promise<Project> 
     bundler: {
       define: config.define,
       alias: config.alias ?? {},
-      minify: config.minify ?? false,
+      // It changes no behaviour, and local stack traces are easier to read without it.
+      minify: false,
       keepNames: config.keep_names ?? true,
       tsconfig: config.tsconfig && resolve(root, config.tsconfig),
     },

@@ -243,6 +243,13 @@ describe('leaving a server', () => {
     expect(await liveJobs(ids.otherGuild)).toHaveLength(1)
   })
 
+  test('a departure that Discord does not confirm, as after a restore, ends nothing', async () => {
+    await bot.query('insert into departures values (?, 1, 0, 1)', `guild:${ids.otherGuild}`)
+    await sweep()
+    expect(await liveJobs(ids.otherGuild)).toHaveLength(1)
+    expect(await count('departures', ids.otherGuild)).toBe(0)
+  })
+
   test('its jobs end at once, and its data stays if the bot comes back in time', async () => {
     bot.world.leave('bot', 'Annex')
     await sweep()
