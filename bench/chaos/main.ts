@@ -60,6 +60,7 @@ async function run(options: ChaosOptions): Promise<ChaosResult> {
       ['Messages', result.posts],
       ['Messages posted before the faults stopped', result.postsUnderFaults],
       ['Commands that got no confirmation', result.unacknowledged],
+      ['Latest resend of a message that had landed, s', Math.ceil(result.longestResendMs / 1000)],
       ['Job objects', result.objects],
       ['Rows in D1', result.rows],
       ['Jobs stuck', result.stuck.length],

@@ -25,6 +25,8 @@ export interface ChaosResult extends StorageAudit {
   /** Those made before the faults were stopped. */
   postsUnderFaults: number
   unacknowledged: number
+  /** The longest that a message was still being sent after Discord had taken it. Past the nonce window it doubles. */
+  longestResendMs: number
   /** How often the bot logged each warning or error. */
   complaints: Record<string, number>
   /** Every try at sending a mark, with its second in the run, for finding out what went wrong. */
@@ -83,6 +85,7 @@ export async function runChaos({ seed, kills, without, onProgress }: ChaosOption
             ({ at, status, fault, body }) =>
               `${((at - startedAt) / 1000).toFixed(1)} s: ${fault ?? status}, nonce ${(body as { nonce?: string }).nonce}`,
           ),
+      longestResendMs: longestResend(sim),
       faults: counts,
       posts: posts.length,
       postsUnderFaults,
@@ -131,6 +134,18 @@ async function calm({ runtime, gateway }: Stage, workload: Workload): Promise<vo
     await runtime.cron()
   }
   await runtime.settle()
+}
+
+function longestResend(sim: Stage['sim']): number {
+  const nonceOf = (sent: unknown): unknown => (sent as { nonce?: string } | undefined)?.nonce
+  const taken = new Map(
+    sim
+      .posts()
+      .toReversed()
+      .map((post) => [nonceOf(post), post.sentAt]),
+  )
+  taken.delete(undefined)
+  return sim.requests.reduce((most, { at, body }) => Math.max(most, at - (taken.get(nonceOf(body)) ?? at)), 0)
 }
 
 function gistOf({ event, message, reason, error }: LogLine): string {
