@@ -6,6 +6,8 @@ export interface EffectContext {
   nonce: string
   /** Aborted when the run is killed, paused or timed out. Check it before starting a request. */
   signal?: AbortSignal
+  /** An earlier try is known to have failed or been cut off. Without it, one may still have run. */
+  mayHaveRun?: boolean
 }
 
 /** A wait's answer, boxed so that `undefined` can mean "not yet". */

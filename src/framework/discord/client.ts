@@ -93,13 +93,13 @@ export class Discord {
   #call<T>(effect: string, method: string, path: string, input?: unknown): Promise<T> {
     const route = routeOf(method, path).name
     const prepared = prepareBody(route, input)
-    return this.#effects.perform(effect, ({ nonce, signal }) => {
+    return this.#effects.perform(effect, ({ nonce, signal, mayHaveRun }) => {
       const message = prepared as RESTPostAPIChannelMessageJSONBody
       const body =
         route === CREATE_MESSAGE
           ? { ...message, nonce: message.nonce ?? nonce, enforce_nonce: true }
           : prepared
-      return this.#rest.request<T>({ method, path, body, scope: this.#scope, signal })
+      return this.#rest.request<T>({ method, path, body, scope: this.#scope, signal, resend: mayHaveRun })
     })
   }
 }

@@ -28,6 +28,8 @@ export interface RestCall {
   scope?: Scope
   /** A job's run has one. It is checked just before sending. It never aborts a request on the wire. */
   signal?: AbortSignal
+  /** An earlier try may have landed. */
+  resend?: boolean
 }
 
 function outcomeOf({ token }: WireRequest, answer: Answer, error: DiscordError | undefined): Outcome {
@@ -56,7 +58,7 @@ export class Rest {
   }
 
   /** Makes one attempt, apart from short waits. An answer with no body gives null. */
-  async request<T>({ method, path, body, scope = 'app', signal }: RestCall): Promise<T> {
+  async request<T>({ method, path, body, scope = 'app', signal, resend }: RestCall): Promise<T> {
     const { apiUrl, token } = this.#settings
     const route = routeOf(method, path)
     if (!/^[!-~]+$/.test(token)) {
@@ -74,7 +76,7 @@ export class Rest {
     const deadline = Date.now() + LIMITS.patienceMs
     for (;;) {
       signal?.throwIfAborted()
-      const verdict = await this.#pacer.acquire(route, scope)
+      const verdict = await this.#pacer.acquire(route, scope, resend)
       if (verdict.kind === 'halted')
         throw new DiscordError('unauthorized', HALTED, { retryAfterMs: verdict.ms })
       let refusal: DiscordError

@@ -53,6 +53,8 @@ export interface JournalEntry {
 export interface PendingCall {
   attempts: number
   notBefore: number
+  /** A try may have taken effect without its outcome being stored. */
+  unsure?: boolean
   deadline?: number
   /** The last event that this wait has looked at. */
   seen?: number

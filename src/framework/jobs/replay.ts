@@ -29,12 +29,14 @@ export interface ReplayOptions {
   timeoutMs: number
   /** The outside calls that this alarm may still make. It is shared by the alarm's runs. */
   budget: { calls: number }
+  /** The alarm before this one was cut off. */
+  afterCrash: boolean
   save(): void
 }
 
 export interface CallSpec {
   name: string
-  attempt(key: string, pending: PendingCall): Promise<Ready<unknown>>
+  attempt(key: string, pending: PendingCall, mayHaveRun: boolean): Promise<Ready<unknown>>
   attempts?: number
   maxBytes?: number
   /** It changes nothing. */
@@ -106,8 +108,8 @@ export class Replay implements Effects {
   }
 
   perform<T>(name: string, action: (effect: EffectContext) => Promise<T>): Promise<T> {
-    const attempt = async (key: string): Promise<Ready<T>> => ({
-      value: await action(await this.#effect(key)),
+    const attempt = async (key: string, _: PendingCall, mayHaveRun: boolean): Promise<Ready<T>> => ({
+      value: await action(await this.#effect(key, mayHaveRun)),
     })
     return this.#direct()?.perform(name, action) ?? this.call({ name, attempt })
   }
@@ -125,8 +127,8 @@ export class Replay implements Effects {
 
   /** Effects made inside a step are not journalled one by one. Their keys come from the step's. */
   step<T>(name: string, action: (effect: EffectContext) => T | Promise<T>, attempts: number): Promise<T> {
-    const attempt = async (key: string): Promise<Ready<T>> => {
-      const effect = await this.#effect(key)
+    const attempt = async (key: string, _: PendingCall, mayHaveRun: boolean): Promise<Ready<T>> => {
+      const effect = await this.#effect(key, mayHaveRun)
       const inside = { replay: this, effects: new DirectEffects(key, this.signal) }
       return { value: await insideStep.run(inside, () => action(effect)) }
     }
@@ -268,15 +270,21 @@ export class Replay implements Effects {
       return
     }
     if (call.wokenBy !== undefined) pending.watch = { jobId: call.wokenBy, asleep: false }
+    const mayHaveRun = pending.unsure || this.#options.afterCrash
+    // A call that has had to queue is worth a write: after a crash it must not go to the back of that queue.
+    if (pending.notBefore > 0 && !pending.unsure) this.touch()
+    pending.unsure = !call.local && !call.deadline
     this.#save()
     call.state = 'flying'
-    void this.#fly(call, effectKey(this.#activation, call.index), pending).then(() => this.nudge())
+    void this.#fly(call, effectKey(this.#activation, call.index), pending, mayHaveRun).then(() =>
+      this.nudge(),
+    )
   }
 
-  async #fly(call: Call, key: string, pending: PendingCall): Promise<void> {
+  async #fly(call: Call, key: string, pending: PendingCall, mayHaveRun: boolean): Promise<void> {
     const park = (wakeAt: number): void => void Object.assign(call, { state: 'parked', wakeAt })
     try {
-      const ready = await call.attempt(key, pending)
+      const ready = await call.attempt(key, pending, mayHaveRun)
       const { deadline = 0 } = pending
       if (ready) {
         const maxBytes = call.maxBytes ?? LIMITS.journalBytes
@@ -297,6 +305,7 @@ export class Replay implements Effects {
         return this.#record(call, { error: storeError(error) }, error)
       }
       if (pause === undefined) this.#retrying = error
+      else pending.unsure = mayHaveRun
       pending.notBefore = Date.now() + (pause ?? retryDelayMs(pending.attempts))
       park(pending.notBefore)
     }
@@ -321,10 +330,10 @@ export class Replay implements Effects {
     this.#unsaved = true
   }
 
-  async #effect(key: string): Promise<EffectContext> {
+  async #effect(key: string, mayHaveRun: boolean): Promise<EffectContext> {
     const nonce = await deriveNonce(key)
     this.signal.throwIfAborted()
-    return { key, nonce, signal: this.signal }
+    return { key, nonce, mayHaveRun, signal: this.signal }
   }
 
   /** An error that came from the journal would come again on every replay, so it is final. */

@@ -132,6 +132,7 @@ export class Runner {
     const timeoutMs = parseDuration(jobClass.timeout)
     const replay = new Replay(activation, {
       timeoutMs,
+      afterCrash,
       budget: this.#budget,
       save: () => this.#saveProgress(job),
     })

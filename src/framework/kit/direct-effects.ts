@@ -34,7 +34,7 @@ export class DirectEffects implements Effects {
     const effect = { key, nonce: await deriveNonce(key), signal: this.#signal }
     for (let attempt = 1; ; attempt++) {
       try {
-        return await action(effect)
+        return await action({ ...effect, mayHaveRun: attempt > 1 })
       } catch (error) {
         const pause = requestedPause(error) ?? backoffMs(attempt, 200, 1000)
         const retryable = error instanceof CogworkError && error.retryable

@@ -39,7 +39,8 @@ function play(senders, { rate = 50, bucket = { limit: 5, windowMs: 5000 }, reply
     const route = { name: SEND, major: String(sender.channel) }
     const askedAt = now
     result.asks++
-    scheduler.ask({ route, scope: String(sender.scope), rate, fingerprint: 't' }, now, (verdict) => {
+    const { resend } = sender
+    scheduler.ask({ route, scope: String(sender.scope), rate, resend, fingerprint: 't' }, now, (verdict) => {
       result.longestHold = Math.max(result.longestHold, now - askedAt)
       if (verdict.kind !== 'go') return later(verdict.ms, () => ask(sender, index))
       later(Math.max(sender.lag ?? 0, START + stallMs - now), () => {
@@ -109,6 +110,23 @@ describe('the scheduler', () => {
     expect(run.lastMs).toBeLessThan(195_000 * 1.05)
     expect(run.asks).toBeLessThan(200 * 3)
     expect(run.timeOf(200)).toBe(700)
+  })
+
+  test.each([
+    ['one channel', () => 1, 5200],
+    ['many channels', (index) => index, 1100],
+  ])('lets a resend pass a backlog in %s', (_name, channel, withinMs) => {
+    const resends = [1300, 7000, 10_100].map((at) => ({ scope: 1, channel: 1, resend: true, at }))
+    const run = play([...resends, ...many(1000, (index) => ({ scope: 1, channel: channel(index) }))])
+    expect(run.refused).toBe(0)
+    for (const [index, { at }] of resends.entries()) expect(run.timeOf(index) - at).toBeLessThan(withinMs)
+  })
+
+  test('spaces out the resends that follow an outage', () => {
+    const run = play(many(1000, (index) => ({ scope: index, channel: index, resend: true })))
+    expect(run.refused).toBe(0)
+    expect(run.lastMs).toBeLessThan(22_000)
+    expect(run.asks).toBeLessThan(2600)
   })
 
   test('does not invent a limit for a route that has none', () => {

@@ -170,6 +170,18 @@ describe('replay', () => {
     expect((await details()).status).toBe('completed')
   })
 
+  test('an effect is told that it may have run after a failure, and not after a mere wait', async () => {
+    const errors = [{ retryAfterMs: 9000 }, {}, { retryAfterMs: 9000 }]
+    const { engine } = await launch((job) =>
+      job.step('try', ({ mayHaveRun }) => {
+        const fields = errors[seen.push(mayHaveRun) - 1]
+        if (fields) throw Object.assign(new Error('Not now.'), fields)
+      }),
+    )
+    await engine.advance('1m')
+    expect(seen).toEqual([false, false, true, true])
+  })
+
   test('a change from outside during a wait survives the end of the run', async () => {
     const { engine, job, details } = await launch(
       async (self) => {

@@ -41,11 +41,11 @@ export class PacerLink {
     this.#settings = settings
   }
 
-  async acquire(route: Route, scope: string): Promise<Verdict> {
+  async acquire(route: Route, scope: string, resend?: boolean): Promise<Verdict> {
     const fingerprint = await this.#identify()
     if (this.#namespace && Date.now() >= this.#bypassUntil) {
       try {
-        const ask = { route, scope, fingerprint, rate: this.#settings.requestsPerSecond }
+        const ask = { route, scope, resend, fingerprint, rate: this.#settings.requestsPerSecond }
         return await this.#whileAlive(this.#call((pacer) => pacer.acquire(ask)))
       } catch (error) {
         // Overload means that too many are sending, which is the worst time to send unpaced.

@@ -9,6 +9,8 @@ export interface Ask {
   rate: number
   /** Tells one bot token from another without revealing it. */
   fingerprint: string
+  /** An earlier try may have landed. It goes first, since Discord remembers a nonce only for minutes. */
+  resend?: boolean
 }
 
 /** Leave to send now. */

@@ -17,6 +17,8 @@ export const PACING = {
 }
 
 const EVERYONE = '*'
+/** Resends wait in a scope and in lines of their own, and so only behind each other. */
+const RESENDS = '!'
 
 interface Waiter extends Ask {
   until: number
@@ -48,9 +50,10 @@ export class Scheduler {
   /** Calls `answer` exactly once: now, or from a later call within `holdMs`. */
   ask(ask: Ask, now: number, answer: (verdict: Verdict) => void): void {
     this.advance(now)
-    const waiter = { ...ask, until: now + PACING.holdMs, answer }
+    const scope = ask.resend ? RESENDS : ask.scope
+    const waiter = { ...ask, scope, until: now + PACING.holdMs, answer }
     if (this.#canGo(waiter, now, this.#inFlight())) this.#grant(waiter, now)
-    else if (this.#turnIsNear(waiter, now)) this.#held.set(ask.scope, [...this.#heldIn(ask.scope), waiter])
+    else if (this.#turnIsNear(waiter, now)) this.#held.set(scope, [...this.#heldIn(scope), waiter])
     else this.#sendAway(waiter, now)
   }
 
@@ -119,7 +122,8 @@ export class Scheduler {
   #next(now: number): Waiter | undefined {
     if (this.#held.size === 0) return undefined
     const inFlight = this.#inFlight()
-    return this.#waiters().find((waiter) => this.#canGo(waiter, now, inFlight))
+    const canGo = (waiter: Waiter): boolean => this.#canGo(waiter, now, inFlight)
+    return this.#heldIn(RESENDS).find(canGo) ?? this.#waiters().find(canGo)
   }
 
   #grant({ route, answer }: Waiter, now: number): void {
@@ -140,11 +144,12 @@ export class Scheduler {
   }
 
   /** When the bucket should have room, after the calls on the wire and those that are held. */
-  #bucketTurn(route: Route, now: number): number {
+  #bucketTurn({ route, resend }: Ask, now: number): number {
     const { remaining, resetAt, shape } = this.#buckets.state(route, now)
     if (!shape?.windowMs) return remaining > 0 ? now : resetAt
     const key = this.#buckets.key(route)
-    const held = this.#waiters().filter((waiter) => this.#buckets.key(waiter.route) === key).length
+    const ahead = resend ? this.#heldIn(RESENDS) : this.#waiters()
+    const held = ahead.filter((waiter) => this.#buckets.key(waiter.route) === key).length
     const excess = (this.#inFlight().get(key) ?? 0) + held - remaining
     if (excess < 0) return now
     const cycleMs = shape.windowMs + PACING.turnaroundMs
@@ -154,42 +159,45 @@ export class Scheduler {
   }
 
   /** The first window from then on that is not fully booked. */
-  #bucketVacancy(route: Route, now: number): number {
-    const turn = this.#bucketTurn(route, now)
-    const { shape } = this.#buckets.state(route, now)
+  #bucketVacancy(ask: Ask, now: number): number {
+    const turn = this.#bucketTurn(ask, now)
+    const { shape } = this.#buckets.state(ask.route, now)
     if (turn === now || !shape?.windowMs) return turn
     const cycleMs = shape.windowMs + PACING.turnaroundMs
     // Earlier bookings were estimates too, so each counts towards the window nearest to it.
-    const { period } = this.#lines.firstGap(
-      this.#buckets.key(route),
-      turn - cycleMs / 2,
-      cycleMs,
-      shape.limit,
-    )
-    return turn + period * cycleMs
+    const { period } = this.#lines.firstGap(this.#bucketLine(ask), turn - cycleMs / 2, cycleMs, shape.limit)
+    // A resend comes early, so that it is being held when the window opens.
+    return turn + period * cycleMs - (ask.resend ? PACING.leadMs : 0)
+  }
+
+  #bucketLine({ route, resend }: Ask): string {
+    return (resend ? RESENDS : '') + this.#buckets.key(route)
   }
 
   /** The caller's turn if scopes alternate, or any earlier second that is not fully booked. */
-  #globalVacancy({ scope, rate }: Waiter, now: number): number {
+  #globalVacancy({ scope, rate, resend }: Waiter, now: number): number {
     const rank = this.#heldIn(scope).length + this.#scopeLines.count(scope) + 1
     const spacingMs = 1000 / rate
+    if (resend) return Math.max(now, this.blockedUntil) + rank * spacingMs - PACING.leadMs
     const from = Math.max(now + this.#heldAhead(rank) * spacingMs - PACING.leadMs, now, this.blockedUntil)
     const { period, taken } = this.#lines.firstGap(EVERYONE, from, 1000, rate)
     const bookedAhead = this.#scopeLines.total((other) => Math.max(0, rank - this.#heldIn(other).length))
     return from + Math.min(bookedAhead, period * rate + taken) * spacingMs
   }
 
-  #turnIsNear({ route, scope, rate, until }: Waiter, now: number): boolean {
-    if (Math.max(this.blockedUntil, this.#bucketTurn(route, now)) >= until) return false
+  #turnIsNear(waiter: Waiter, now: number): boolean {
+    const { scope, rate, until, resend } = waiter
+    if (Math.max(this.blockedUntil, this.#bucketTurn(waiter, now)) >= until) return false
+    if (resend) return this.#heldIn(scope).length < rate
     return this.#heldAhead(this.#heldIn(scope).length + 1) < rate + (this.#held.has(scope) ? 0 : 1)
   }
 
   #sendAway(waiter: Waiter, now: number): void {
-    const inBucket = this.#bucketVacancy(waiter.route, now)
+    const inBucket = this.#bucketVacancy(waiter, now)
     const overall = this.#globalVacancy(waiter, now)
     const at = Math.ceil(Math.max(inBucket, overall, now + PACING.minWaitMs))
     // A backlog in one channel takes few global slots, and must not push back other callers.
-    if (inBucket > overall) this.#lines.add(this.#buckets.key(waiter.route), at)
+    if (inBucket > overall) this.#lines.add(this.#bucketLine(waiter), at)
     else {
       this.#lines.add(EVERYONE, at)
       this.#scopeLines.add(waiter.scope, at)
