@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { cloudflareTest, readD1Migrations } from '@cloudflare/vitest-plugin'
 import { defineConfig } from 'vitest/config'
@@ -19,6 +20,8 @@ const openApiSetup = (runtime: string): string[] =>
 // `*.workerd.test.ts` runs inside workerd, beside the objects it tests. Every other test runs in Node.
 export default defineConfig({
   test: {
+    // Many tests wait on real timers, so two cores can keep three busy.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     projects: [
       {
         // As in the package's exports: Node gets the entry that does not need workerd.

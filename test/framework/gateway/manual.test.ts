@@ -3,7 +3,7 @@ import { expect, test } from 'vitest'
 import { gatewayEvents } from '../../../src/framework/gateway/catalog.ts'
 import { ClientEvent } from '../../../src/framework/gateway/events.ts'
 
-const manual = readFileSync(new URL('../../../docs/gateway.md', import.meta.url), 'utf8')
+const manual = readFileSync(new URL('../../../docs/gateway.md', import.meta.url), 'utf8').replace(/ +/g, ' ')
 
 test('the manual gives every event class with its name and intents', () => {
   const leaves = gatewayEvents.filter((one) => !gatewayEvents.some((other) => other.prototype instanceof one))

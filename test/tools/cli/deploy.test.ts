@@ -11,6 +11,8 @@ import { runCli, sealedEnv } from './run-cli.ts'
 
 const WEATHER_KEY = 'a-key-with-$HOME-in-it'
 const SLOW = { timeout: 300_000 }
+// Each deploy starts wrangler several times, so `npm test` makes one and `npm run test:deploy` all.
+const long = test.runIf(import.meta.env.MODE === 'long')
 const EXTRA_COG = `import { command } from 'cogwork'
   export function setup(bot) {
     bot.config.require('WEATHER_KEY')
@@ -85,7 +87,7 @@ describe('a new account', SLOW, () => {
     expect([cloudflare.writes, discordWrites()]).toEqual([[], []])
   })
 
-  test('--dry-run shows the plan and changes nothing', async () => {
+  long('--dry-run shows the plan and changes nothing', async () => {
     const { code, text } = await deploy(['--dry-run'], { CLOUDFLARE_ACCOUNT_ID: undefined })
     expect(code, text).toBe(0)
     expect(text).toContain('Would create the database cogwork.')
@@ -122,7 +124,7 @@ describe('a new account', SLOW, () => {
 })
 
 describe('an existing account', SLOW, () => {
-  test('a second run uploads the code and nothing else', async () => {
+  long('a second run uploads the code and nothing else', async () => {
     const { code, text } = await deploy()
     expect(code, text).toBe(0)
     expect([cloudflare.writes, discordWrites()]).toEqual([['upload'], []])
@@ -190,7 +192,7 @@ describe('an existing account', SLOW, () => {
     expect(discordWrites()).toEqual(['PUT /applications/app/guilds/guild/commands'])
   })
 
-  test('a migration that fails keeps the new code from being uploaded', async () => {
+  long('a migration that fails keeps the new code from being uploaded', async () => {
     project.write({ 'migrations/9001_broken.sql': 'ALTER TABLE no_such_table ADD COLUMN x;' })
     const { code, text } = await deploy()
     rmSync(join(project.root, 'migrations/9001_broken.sql'))
@@ -199,7 +201,7 @@ describe('an existing account', SLOW, () => {
     expect(cloudflare.writes).not.toContain('upload')
   })
 
-  test('an upgrade migrates first, rotates secrets on request, and registers what is new', async () => {
+  long('an upgrade migrates first, rotates secrets on request, and registers what is new', async () => {
     project.write({ 'migrations/9002_more.sql': 'ALTER TABLE upgrade ADD COLUMN x;' })
     const { code, text } = await deploy(['--update-secrets'], { ADMIN_TOKEN: 'a-rotated-admin-token' })
     expect(code, text).toBe(0)
@@ -210,7 +212,7 @@ describe('an existing account', SLOW, () => {
     expect((await sim.command('/extra')).text).toBe('extra')
   })
 
-  test('register keeps the commands of a cog whose setting only the Worker has', async () => {
+  long('register keeps the commands of a cog whose setting only the Worker has', async () => {
     project.write({ '.dev.vars': `DISCORD_TOKEN=${sim.settings.DISCORD_TOKEN}` })
     const [here, deployed] = await Promise.all([
       cli('register'),
@@ -221,7 +223,7 @@ describe('an existing account', SLOW, () => {
     expect(discordWrites()).toEqual([])
   })
 
-  test("the Deploy button's build, which has no token, deploys and says what is left", async () => {
+  long("the Deploy button's build, which has no token, deploys and says what is left", async () => {
     rmSync(join(project.root, '.dev.vars'))
     const { code, text } = await deploy([], { WORKERS_CI: '1', CI: 'true' })
     expect(code, text).toBe(0)

@@ -12,7 +12,7 @@ test('the manual lists every setting with its default', () => {
   const defaults = {}
   readLimits({ integer: (name, value) => (defaults[name] = value), list: () => [] })
   const manual = readFileSync(new URL('../../../../docs/feeds.md', import.meta.url), 'utf8')
-  const rows = [...manual.matchAll(/^\| `(FEED_\w+)` \| (\d+) \|/gm)].map(([, name, value]) => [
+  const rows = [...manual.matchAll(/^\| `(FEED_\w+)` +\| (\d+) +\|/gm)].map(([, name, value]) => [
     name,
     Number(value),
   ])
