@@ -12,6 +12,8 @@ import { isActive, isFinal, stageOf } from './status.ts'
 export const SWEEP_GRACE_MS = 2 * 60_000
 /** A pause in a run that is shorter than this is not worth a write to D1. */
 const BRIEF_WAIT_MS = 10_000
+/** Nor is a wait for a send slot up to this, since a burst would add a write for each of its jobs. */
+const BRIEF_QUEUE_MS = 60_000
 
 /** When the job's code is next to run, or to be looked for if the job is held. */
 export function codeDueAt(job: JobRecord): number | null {
@@ -52,8 +54,16 @@ export function rowIsStale(job: JobRecord): boolean {
   return !job.traits.quiet || job.held !== null || job.status === 'waiting' || job.status === 'failed'
 }
 
+function pausesBriefly(job: JobRecord, now: number): boolean {
+  if (!job.active) return false
+  const queued = Object.values(job.active.pending).some(
+    ({ attempts, notBefore }) => attempts === 0 && notBefore > 0,
+  )
+  return (codeDueAt(job) ?? Number.POSITIVE_INFINITY) < now + (queued ? BRIEF_QUEUE_MS : BRIEF_WAIT_MS)
+}
+
 export function owesRow(job: JobRecord, now: number): boolean {
-  const brief = job.active !== null && (codeDueAt(job) ?? Number.POSITIVE_INFINITY) < now + BRIEF_WAIT_MS
+  const brief = pausesBriefly(job, now)
   return (!brief || job.mirror?.checksum === '') && rowIsStale(job)
 }
 
