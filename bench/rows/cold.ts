@@ -1,51 +1,49 @@
 import type { LocalRuntime } from '../../src/tools/runtime/index.ts'
-import { cpuMs, timed } from '../rig/cpu.ts'
+import { timed } from '../rig/cpu.ts'
 import { drive, signedRequests } from '../rig/load.ts'
 import { addSeats, peerRemind, reminderFor, type Seat } from '../rig/reminders.ts'
 import { quiet, type Row } from '../rig/rig.ts'
+import { startUpMs } from '../rig/start-up.ts'
 import { figure, interleave, median, paired, pluck, spread } from '../rig/stats.ts'
 
 const BUDGET = { startMs: 50, requestMs: 10 }
 const DAY_MS = 86_400_000
 
 export const cold: Row = async (rig) => {
-  const [rounds, warmRounds, perRound] = rig.size([31, 7, 40], [2, 2, 5])
+  const [rounds, warmRounds, perRound] = rig.size([21, 7, 40], [2, 2, 5])
   const sim = await rig.discord()
-  const bundles = {
-    Cogwork: await rig.bundles.production(),
-    'discord-hono': await rig.bundles.peer('discord-hono'),
+  const ours = (await rig.bundles.production()).code
+  const empty = (await rig.bundles.peer('empty')).code
+  const scripts = {
+    Cogwork: ours,
+    'discord-hono': (await rig.bundles.peer('discord-hono')).code,
+    padded: `${empty}\n//${'x'.repeat(ours.length)}`,
+    empty,
   }
-  const contenders = {
-    Cogwork: await rig.cogwork(sim),
-    'discord-hono': await rig.peer('discord-hono', sim),
-    empty: await rig.peer('empty', sim),
-    padded: await rig.peer('empty', sim),
-  }
-  const { code, ...rest } = await rig.bundles.peer('empty')
-  const padding = `\n//${'x'.repeat(bundles.Cogwork.code.length)}`
-  await contenders.padded.restart({ bundle: { ...rest, code: code + padding } })
+  const date = String(rig.bundles.project.worker.compatibilityDate)
+  const starts = await interleave(scripts, rounds, (code) => startUpMs(code, date))
+  const startUp = (name: keyof typeof starts): number[] => paired(starts[name], starts.empty, (a, b) => a - b)
+
+  const contenders = { Cogwork: await rig.cogwork(sim), 'discord-hono': await rig.peer('discord-hono', sim) }
   const { Cogwork: bot } = contenders
   const remind = async (seat?: Seat): Promise<void> => {
     const { text } = await sim.command('/remind add when:tomorrow at 9am text:tea', seat)
     if (!text.includes('<t:')) throw new Error(`/remind add said: ${text}`)
   }
-  const restart = async (runtime: LocalRuntime): Promise<number> => {
+  const restart = async (runtime: LocalRuntime): Promise<void> => {
     await runtime.restart({ migrate: false })
-    const used = cpuMs(runtime)
     // Local D1 is a Worker in the same process. Starting it is not the bot's cost.
     await runtime.query('select 1')
     if (runtime === bot) sim.connect(bot.url)
-    return used
   }
 
   const firstReminders: number[] = []
   const samples = await interleave(contenders, rounds, async (runtime) => {
-    const startMs = await restart(runtime)
-    if (runtime === contenders.empty || runtime === contenders.padded) return { startMs, wallMs: 0, cpuMs: 0 }
+    await restart(runtime)
     const requests = await signedRequests(sim, '/ping', 1)
     const reply = await timed(runtime, () => drive(runtime.url, requests, 1))
     if (runtime === bot) firstReminders.push((await timed(bot, () => remind(addSeats(sim, 1)[0]))).cpuMs)
-    return { startMs, ...reply }
+    return reply
   })
 
   const remindAll = async (seats: Seat[]): Promise<void> => {
@@ -72,11 +70,9 @@ export const cold: Row = async (rig) => {
     await during(() => sim.command('/ping'))
   })
 
-  const startUp = (name: keyof typeof samples): number[] =>
-    paired(pluck(samples[name], 'startMs'), pluck(samples.empty, 'startMs'), (a, b) => a - b)
   const rows = (['Cogwork', 'discord-hono'] as const).map((name) => [
     name,
-    figure(Buffer.byteLength(bundles[name].code) / 1024),
+    figure(Buffer.byteLength(scripts[name]) / 1024),
     spread(startUp(name), 1),
     spread(pluck(samples[name], 'cpuMs'), 1),
     spread(pluck(samples[name], 'wallMs'), 1),
@@ -88,7 +84,7 @@ export const cold: Row = async (rig) => {
         rows: [
           ['', 'Bundle, KB', 'Start-up CPU, ms', 'First /ping CPU, ms', 'First /ping, ms'],
           ...rows,
-          ["A comment of Cogwork's size", figure(padding.length / 1024), spread(startUp('padded'), 1)],
+          ["A comment of Cogwork's size", figure(ours.length / 1024), spread(startUp('padded'), 1)],
         ],
       },
       {

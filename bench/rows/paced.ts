@@ -8,6 +8,8 @@ const PER_SECOND = 50
 const PER_SEAT = 5
 const LATENCY_MS = 50
 const DEADLINE_MS = 3000
+/** The profile covers the start, when every job wakes. */
+const WAKING_MS = 3500
 const PROBE_EVERY_MS = 200
 const PROBES = ['/ping', '/remind list']
 
@@ -51,6 +53,7 @@ export const paced: Row = async (rig) => {
     await quiet(runtime)
     const sends = sim.requests.slice(seen).filter(({ path }) => path.startsWith('/channels/'))
     samples.push({
+      firstSecond: lateness.toSorted((a, b) => a - b)[PER_SECOND - 1] as number,
       last: Math.max(...lateness),
       smallLast: Math.max(...lateness.slice(-small)),
       limited: (100 * sends.filter(({ status }) => status === 429).length) / sends.length,
@@ -58,6 +61,13 @@ export const paced: Row = async (rig) => {
       slowestAnswer: Math.max(...answers),
     })
   }
+
+  await rig.profile(runtime, async (during) => {
+    const reminders = await setForOneInstant(remind, places, msEach)
+    await sleep((reminders[0]?.at ?? 0) - Date.now() - 200)
+    await during(() => sleep(WAKING_MS))
+    await latenessOf(sim, reminders)
+  })
 
   const [last, smallLast] = [pluck(samples, 'last'), pluck(samples, 'smallLast')]
   const [limited, slowest] = [pluck(samples, 'limited'), pluck(samples, 'slowestAnswer')]
@@ -68,6 +78,7 @@ export const paced: Row = async (rig) => {
         rows: [
           ['', 'Cogwork'],
           [`Last message, ms (the floor is ${figure(floorMs)})`, spread(last)],
+          [`The first ${PER_SECOND} messages, ms`, spread(pluck(samples, 'firstSecond'))],
           [`Last of the ${small} from small servers, ms`, spread(smallLast)],
           ['Sends answered 429, %', spread(limited, 2)],
           ['Median command meanwhile, ms', spread(pluck(samples, 'usualAnswer'))],

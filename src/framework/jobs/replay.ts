@@ -57,6 +57,9 @@ interface Call extends CallSpec, PromiseWithResolvers<unknown> {
   wakeAt: number
 }
 
+/** Every run ends with an abort, so its reason is made once. */
+const INTERRUPTED = new CogworkError('interrupted', 'The run was paused, stopped or killed.')
+
 const insideStep = new AsyncLocalStorage<{ replay: Replay; effects: Effects }>()
 
 const mismatch = (detail: string): CogworkError =>
@@ -164,7 +167,7 @@ export class Replay implements Effects {
   /** Starts nothing more. What is already under way is still recorded. */
   halt(): void {
     this.#haltedAt ??= Date.now()
-    this.#abort.abort(new CogworkError('interrupted', 'The run was paused, stopped or killed.'))
+    this.#abort.abort(INTERRUPTED)
     this.nudge()
   }
 
