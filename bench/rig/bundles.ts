@@ -37,9 +37,8 @@ export class Bundles {
     this.project = project
   }
 
-  /** What `wrangler deploy` would upload. A profile needs it `readable`, which is not minified. */
-  production(readable = false): Promise<Bundle> {
-    if (readable) return this.#once('readable', () => bundleWorker(this.project))
+  /** What `wrangler deploy` would upload. */
+  production(): Promise<Bundle> {
     return this.#once('production', () => deployBundle(this.project))
   }
 

@@ -54,7 +54,7 @@ export class Rig {
   /** Cogwork, with its commands registered at `sim`. */
   async cogwork(sim: Simulator, options: BotOptions = {}): Promise<LocalRuntime> {
     const { project } = this.bundles
-    const bundle = options.bundle ?? (await this.bundles.production(this.#options.profile))
+    const bundle = options.bundle ?? (await this.bundles.production())
     const inspectorPort = this.#options.profile ? await freePort() : undefined
     const runtime = await LocalRuntime.start({
       project: { ...project, worker: { ...project.worker, inspectorPort } as Project['worker'] },

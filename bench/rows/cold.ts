@@ -18,6 +18,7 @@ export const cold: Row = async (rig) => {
     Cogwork: ours,
     'discord-hono': (await rig.bundles.peer('discord-hono')).code,
     padded: `${empty}\n//${'x'.repeat(ours.length)}`,
+    unused: `${empty}\nfunction never() {${ours.replace(/^(import|export) [^;]*;/gm, '')}\n}`,
     empty,
   }
   const date = String(rig.bundles.project.worker.compatibilityDate)
@@ -85,6 +86,7 @@ export const cold: Row = async (rig) => {
           ['', 'Bundle, KB', 'Start-up CPU, ms', 'First /ping CPU, ms', 'First /ping, ms'],
           ...rows,
           ["A comment of Cogwork's size", figure(ours.length / 1024), spread(startUp('padded'), 1)],
+          ["Cogwork's code, never run", figure(ours.length / 1024), spread(startUp('unused'), 1)],
         ],
       },
       {

@@ -85,8 +85,7 @@ async function parseProject(root: string, configFile: string): Promise<Project> 
     bundler: {
       define: config.define,
       alias: config.alias ?? {},
-      // It changes no behaviour, and local stack traces are easier to read without it.
-      minify: false,
+      minify: config.minify ?? false,
       keepNames: config.keep_names ?? true,
       tsconfig: config.tsconfig && resolve(root, config.tsconfig),
     },
