@@ -4,7 +4,7 @@ import { globSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { ids, startBot } from 'cogwork/testing'
 import * as fc from 'fast-check'
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest'
+import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest'
 import { JOB_VERBS } from '../../../src/framework/jobs/control.ts'
 import { runnables } from '../../../src/tools/simulator/index.ts'
 import { REPO } from '../../tools/temp-project.ts'
@@ -69,6 +69,8 @@ const guarded = () =>
   ])
 
 beforeAll(async () => {
+  // A Worker's memory limit. Past it, workerd dies.
+  vi.stubEnv('MINIFLARE_WORKERD_V8_FLAGS', '--max-old-space-size=128')
   bot = await startBot({ rules: { channelLimit: false } })
   await bot.command('/timezone set zone:Asia/Tokyo', { user: 'member2' })
   await bot.command(`/remind add when:30d text:${SECRET} one`, { user: 'member2' })
