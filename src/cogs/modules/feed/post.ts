@@ -40,7 +40,7 @@ export function renderPost(post: Post, feedTitle: string): APIEmbed {
 }
 
 /** Escapes text so that the result fits. Cutting it afterwards could part a backslash from its character. */
-export function escapeWithin(text: string, maxChars: number): string {
+function escapeWithin(text: string, maxChars: number): string {
   for (let keep = maxChars; ; ) {
     const escaped = escapeMarkdown(truncate(text, keep))
     if (escaped.length <= maxChars) return escaped

@@ -30,7 +30,7 @@ export async function panel(ctx: BaseContext, job: DetailedJob, content = ''): P
   }
 }
 
-export async function findJob(ctx: BaseContext, id: string): Promise<DetailedJob> {
+async function findJob(ctx: BaseContext, id: string): Promise<DetailedJob> {
   const job = await ctx.jobs.get(id)
   if (job) return job
   throw new JobError('not-found', 'There is no such job here. A finished one is kept only for a while.')

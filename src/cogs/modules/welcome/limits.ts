@@ -2,7 +2,7 @@ import type { Config } from 'cogwork'
 
 /** With the longest text and server name, this many mentions still fit one message. */
 export const MEMBERS_PER_MESSAGE = 50
-export const LONGEST_TEXT = 600
+const LONGEST_TEXT = 600
 
 export interface WelcomeLimits {
   /** A wave ends when nobody has joined for this long. */

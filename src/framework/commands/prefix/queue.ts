@@ -7,7 +7,7 @@ import { Directory } from './directory.ts'
 import { findCommand, runTyped } from './run.ts'
 import type { TypedMessage } from './venue.ts'
 
-export const TYPED_LIMITS = {
+const TYPED_LIMITS = {
   atOnce: 8,
   waitingPerUser: 25,
   /** Starts of one command, each cut short by a restart or an outage, before it is given up. */

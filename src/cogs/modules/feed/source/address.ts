@@ -5,7 +5,7 @@ declare const allowed: unique symbol
 /** An address that passed `allowAddress`. Nothing else can be downloaded. */
 export type AllowedUrl = URL & { readonly [allowed]: true }
 
-export const MAX_ADDRESS_CHARS = 1000
+const MAX_ADDRESS_CHARS = 1000
 
 // Endings that only private networks resolve, then public services that resolve names to private addresses.
 const PRIVATE_NAME =
