@@ -52,7 +52,11 @@ export async function searchJobRows(
           filter.creatorId === undefined ? undefined : eq(jobs.creatorId, filter.creatorId),
           filter.level && eq(jobs.level, filter.level),
           text
-            ? or(...[jobs.search, jobs.type, jobs.id].map((column) => sql`instr(${column}, ${text}) > 0`))
+            ? or(
+                ...[jobs.search, sql`lower(${jobs.type})`, jobs.id].map(
+                  (column) => sql`instr(${column}, ${text}) > 0`,
+                ),
+              )
             : undefined,
           after && sql`(${sql.join(columns, sql`, `)}) > ${after}`,
         ),

@@ -1,5 +1,5 @@
 // Gathers a batch listener's events, and hands each batch to a job. A lane has one batch running at a time.
-import { earliest, forEachLimited } from '../core/async.ts'
+import { earliest, forEachLimited, withTimeout } from '../core/async.ts'
 import { deriveJobId } from '../core/ids.ts'
 import { chunkByBytes } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
@@ -9,7 +9,7 @@ import type { Runtime } from '../runtime.ts'
 import { describeError, log } from '../telemetry/log.ts'
 import { type BatchLane, type BatchQueue, ObjectQueue, type QueuedEvent } from './batch-queue.ts'
 import type { Envelope } from './event.ts'
-import type { LoggedEvent } from './event-log.ts'
+import { type LoggedEvent, seqAt, timeOf } from './event-log.ts'
 import type { Budget } from './fanout.ts'
 import { createListenerJob, retryAt } from './launcher.ts'
 
@@ -27,7 +27,7 @@ interface Lane extends LaneClock {
   /** Some are in the listener's own queue. */
   external: boolean
   /** The job of the last batch, until it ends, and when to ask whether it still exists. */
-  running: { jobId: string; checkAt: number } | null
+  running: { jobId: string; first: number; last: number; checkAt: number } | null
   /** A batch that has been cut and is not yet known to be in its job. It is the same on every try. */
   flight: { jobId: string; first: number; last: number; count: number } | null
   failures: number
@@ -37,6 +37,8 @@ interface Lane extends LaneClock {
 /** For the events of a listener that is no longer deployed. Their jobs are held. */
 const ORPHAN_RULES: BatchRules = { count: 100, windowMs: 30_000, idleMs: null }
 const RUNNING_CHECK_MS = 3_600_000
+/** A lane that takes longer carries on by itself, so that it holds up no other work of the bus. */
+const LANE_PATIENCE_MS = 2000
 const LANES_AT_ONCE = 6
 const MOVED_AT_ONCE = 500
 /** A listener's own queue may use D1, where the free plan allows an alarm only 50 queries. */
@@ -57,14 +59,15 @@ export class Batcher {
   readonly #sql: SqlStorage
   readonly #own: ObjectQueue
   readonly #lanes = new Map<string, Lane>()
+  readonly #busy = new Set<Lane>()
 
   constructor(runtime: Runtime, sql: SqlStorage) {
     this.#runtime = runtime
     this.#sql = sql
     this.#own = new ObjectQueue(sql)
     sql.exec(`CREATE TABLE IF NOT EXISTS lanes (name TEXT PRIMARY KEY, body TEXT NOT NULL) WITHOUT ROWID;
-      CREATE TABLE IF NOT EXISTS batches (last INTEGER, lane TEXT, first INTEGER NOT NULL, job_id TEXT NOT NULL,
-        PRIMARY KEY (last, lane)) WITHOUT ROWID`)
+      CREATE TABLE IF NOT EXISTS batches (ended INTEGER, job_id TEXT, lane TEXT NOT NULL, first INTEGER NOT NULL,
+        last INTEGER NOT NULL, PRIMARY KEY (ended, job_id)) WITHOUT ROWID`)
     for (const { name, body } of sql.exec<{ name: string; body: string }>('SELECT * FROM lanes')) {
       this.#lanes.set(name, JSON.parse(body))
     }
@@ -80,7 +83,7 @@ export class Batcher {
 
   /** Stores the events before it returns. */
   add(id: BatchLane, events: LoggedEvent[]): void {
-    const at = Date.now()
+    const at = Math.min(Date.now(), timeOf(events[0]?.seq ?? Number.POSITIVE_INFINITY))
     const lane = this.#lanes.get(nameOf(id)) ?? {
       ...{ id, count: 0, firstAt: at, lastAt: at, staged: false, external: false },
       ...{ running: null, flight: null, failures: 0, retryAt: 0 },
@@ -96,23 +99,31 @@ export class Batcher {
 
   done(jobId: string): void {
     const lane = [...this.#lanes.values()].find(({ running }) => running?.jobId === jobId)
-    if (lane) this.#save(Object.assign(lane, { running: null }))
+    if (!lane?.running) return
+    const { first, last } = lane.running
+    const ended = Math.max(last, seqAt(Date.now()))
+    const insert = 'INSERT OR REPLACE INTO batches VALUES (?, ?, ?, ?, ?)'
+    this.#sql.exec(insert, ended, jobId, nameOf(lane.id), first, last)
+    this.#save(Object.assign(lane, { running: null }))
   }
 
-  /** The job that was given an event, if one has been yet. */
-  jobOf(id: BatchLane, seq: number): string | null {
-    const select = 'SELECT job_id, first FROM batches WHERE last >= ? AND lane = ? ORDER BY last LIMIT 1'
-    const [batch] = this.#sql.exec<{ job_id: string; first: number }>(select, seq, nameOf(id)).toArray()
-    return batch && batch.first <= seq ? batch.job_id : null
+  /** The job that has dealt with an event. Null until one has, and undefined once that is forgotten. */
+  jobOf(id: BatchLane, seq: number): string | null | undefined {
+    const select =
+      'SELECT job_id FROM batches WHERE ended >= ?1 AND lane = ?2 AND ?1 BETWEEN first AND last LIMIT 1'
+    const [batch] = this.#sql.exec<{ job_id: string }>(select, seq, nameOf(id)).toArray()
+    if (batch) return batch.job_id
+    const lane = this.#lanes.get(nameOf(id))
+    return lane && seq >= (lane.running?.first ?? seqAt(lane.firstAt)) ? null : undefined
   }
 
-  /** The last event of the oldest batch that `jobOf` knows. */
-  oldest(): number | null {
-    return this.#sql.exec<{ seq: number | null }>('SELECT min(last) AS seq FROM batches').one().seq
+  /** When the first or last of the batches that `jobOf` knows ended, as a sequence number. */
+  ended(which: 'min' | 'max'): number | null {
+    return this.#sql.exec<{ seq: number | null }>(`SELECT ${which}(ended) AS seq FROM batches`).one().seq
   }
 
   purge(throughSeq: number): void {
-    this.#sql.exec('DELETE FROM batches WHERE last <= ?', throughSeq)
+    this.#sql.exec('DELETE FROM batches WHERE ended <= ?', throughSeq)
   }
 
   async work(budget: Budget): Promise<void> {
@@ -120,18 +131,29 @@ export class Batcher {
       (lane) => (this.#dueAt(lane) ?? Number.POSITIVE_INFINITY) <= Date.now(),
     )
     await forEachLimited(due, LANES_AT_ONCE, async (lane) => {
-      if (budget.calls <= 0) return
+      // One that was carrying on by itself may have finished since.
+      if (budget.calls <= 0 || this.#lanes.get(nameOf(lane.id)) !== lane) return
       budget.calls -= this.#rules(lane)?.queue ? EXTERNAL_COST : 1
-      try {
-        await this.#advance(lane)
-        Object.assign(lane, { failures: 0, retryAt: 0 })
-      } catch (error) {
-        lane.retryAt = retryAt(++lane.failures)
-        const { listener: jobType, scope } = lane.id
-        log('warn', 'event.delivery', { outcome: 'retrying', jobType, scope, error: describeError(error) })
+      const postpone = (): void => {
+        if (this.#busy.has(lane)) this.#save(Object.assign(lane, { retryAt: retryAt(++lane.failures) }))
       }
-      this.#save(lane)
+      if (this.#busy.has(lane)) postpone()
+      else await withTimeout(this.#attempt(lane), LANE_PATIENCE_MS, postpone)
     })
+  }
+
+  async #attempt(lane: Lane): Promise<void> {
+    this.#busy.add(lane)
+    try {
+      await this.#advance(lane)
+      Object.assign(lane, { failures: 0, retryAt: 0 })
+    } catch (error) {
+      lane.retryAt = retryAt(++lane.failures)
+      const { listener: jobType, scope } = lane.id
+      log('warn', 'event.delivery', { outcome: 'retrying', jobType, scope, error: describeError(error) })
+    }
+    this.#busy.delete(lane)
+    this.#save(lane)
   }
 
   #rules({ id }: Lane): BatchRules | undefined {
@@ -159,7 +181,7 @@ export class Batcher {
     }
     const due =
       !lane.running && (flushTime(lane, rules ?? ORPHAN_RULES) ?? Number.POSITIVE_INFINITY) <= Date.now()
-    if (lane.flight || due) await this.#flush(lane, queue, (rules ?? ORPHAN_RULES).count)
+    if (lane.flight || due) await this.#flush(lane, queue, rules ?? ORPHAN_RULES)
   }
 
   async #moveStaged(lane: Lane, queue: BatchQueue): Promise<void> {
@@ -173,15 +195,19 @@ export class Batcher {
     lane.staged = (await this.#own.peek(lane.id, 1)).length > 0
   }
 
-  async #flush(lane: Lane, queue: BatchQueue, limit: number): Promise<void> {
-    const oldest = await queue.peek(lane.id, lane.flight?.count ?? limit)
+  async #flush(lane: Lane, queue: BatchQueue, rules: BatchRules): Promise<void> {
+    const oldest = await queue.peek(lane.id, lane.flight?.count ?? rules.count)
+    // The count may have been reached by events that are not in the listener's own queue yet.
+    const incomplete = !lane.flight && lane.staged && queue !== this.#own
+    if (incomplete && (flushTime({ ...lane, count: oldest.length }, rules) ?? 0) > Date.now()) return
     const flight = lane.flight ?? (await this.#cut(lane, oldest))
     if (flight) {
       const [first, ...rest] = oldest
         .filter(({ seq }) => seq <= flight.last)
         .map(({ body }): Envelope => JSON.parse(body))
       // Events leave the queue only after their job exists, so if any have gone there is nothing left to create.
-      if (first && rest.length + 1 === flight.count) {
+      // Nor is there if the job has ended, although it may have been deleted since.
+      if (lane.running && first && rest.length + 1 === flight.count) {
         const job = { id: flight.jobId, type: lane.id.listener, firstSeq: flight.first, batch: true }
         await createListenerJob(this.#runtime.env, job, [first, ...rest])
       }
@@ -199,8 +225,7 @@ export class Batcher {
     const { scope, listener, key } = lane.id
     const jobId = await deriveJobId(scope, listener, key, String(first))
     lane.flight = { jobId, first, last, count: events.length }
-    lane.running = { jobId, checkAt: Date.now() + RUNNING_CHECK_MS }
-    this.#sql.exec('INSERT OR REPLACE INTO batches VALUES (?, ?, ?, ?)', last, nameOf(lane.id), first, jobId)
+    lane.running = { jobId, first, last, checkAt: Date.now() + RUNNING_CHECK_MS }
     this.#save(lane)
     return lane.flight
   }

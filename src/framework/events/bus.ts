@@ -113,7 +113,7 @@ export class Bus {
     this.#batcher.done(jobId)
   }
 
-  batchOf(seq: number, { type, key = '' }: Recipient): string | null {
+  batchOf(seq: number, { type, key = '' }: Recipient): string | null | undefined {
     return this.#batcher.jobOf({ scope: this.#state.scope, listener: type, key }, seq)
   }
 
@@ -138,7 +138,7 @@ export class Bus {
   }
 
   get #purgeAt(): number | null {
-    const oldest = earliest([this.#log.oldest(), this.#batcher.oldest()])
+    const oldest = earliest([this.#log.oldest(), this.#batcher.ended('min')])
     if (oldest === null) return null
     const keptMs = oldest <= this.#fanout.delivered ? LIMITS.eventMemoryMs : LIMITS.undeliveredEventMs
     return timeOf(oldest) + keptMs + PURGE_SLACK_MS
@@ -146,7 +146,9 @@ export class Bus {
 
   get #emptyAt(): number | null {
     const idle = this.#fanout.empty && this.#batcher.empty && this.#launcher.dueAt === null
-    return idle ? timeOf(this.#state.head) + LIMITS.eventMemoryMs + PURGE_SLACK_MS : null
+    if (!idle) return null
+    const latest = Math.max(this.#state.head, this.#batcher.ended('max') ?? 0)
+    return timeOf(latest) + LIMITS.eventMemoryMs + PURGE_SLACK_MS
   }
 
   #recognise({ id, stream }: Envelope): Receipt {

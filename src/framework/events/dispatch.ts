@@ -10,6 +10,7 @@ import { decide } from '../jobs/permissions.ts'
 import { callBus, callJob } from '../jobs/rpc.ts'
 import type { Caller } from '../kit/toolkit.ts'
 import { BaseEvent, CustomEvent, type Envelope, seal } from './event.ts'
+import { timeOf } from './event-log.ts'
 import { isCustom, isEventName, isReservedName } from './match.ts'
 import { listenerJobId, publish, type Recipient } from './publish.ts'
 
@@ -83,7 +84,13 @@ async function pollListener(
       ? await listenerJobId(scope, to.type, seq)
       : await callBus(env, scope, (bus) => bus.batchOf(seq, to))
   if (id === null) return undefined
-  const ended = await callJob(env, id, (job) => job.outcome())
+  const ended = id === undefined ? undefined : await callJob(env, id, (job) => job.outcome())
+  // A recent event's job may not have been created yet.
+  if (ended === undefined && Date.now() - timeOf(seq) >= LIMITS.eventMemoryMs) {
+    return {
+      value: { error: { name: 'Error', message: "The listener's result is no longer kept.", fields: {} } },
+    }
+  }
   if (!ended) return undefined
   const { status, reason, result, error } = ended satisfies JobOutcome
   if (status === 'completed') return { value: { value: result } }

@@ -47,9 +47,9 @@ export abstract class EventBus extends DurableObject<Env> {
     return this.#serve(false, (bus) => bus?.batchDone(jobId))
   }
 
-  /** The job whose batch holds an event, or null until there is one. */
-  batchOf(seq: number, recipient: Recipient): Promise<Answer<string | null>> {
-    return this.#serve(false, (bus) => bus?.batchOf(seq, recipient) ?? null)
+  /** The job whose batch held an event. Null until that job has ended, and undefined once it is forgotten. */
+  batchOf(seq: number, recipient: Recipient): Promise<Answer<string | null | undefined>> {
+    return this.#serve(false, (bus) => bus?.batchOf(seq, recipient))
   }
 
   erase(): Promise<Answer<void>> {

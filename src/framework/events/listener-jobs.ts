@@ -89,9 +89,13 @@ export function compileListener(cog: string, listener: Listener): CompiledListen
     return { entry }
   }
   if (listener.kind === 'batch') entry.batch = batchRules(name, listener.options)
-  const jobClass = jobClassOf(type, options, (ctx, events) =>
-    listener.kind === 'batch' ? listener.handler(ctx, events) : listener.handler(ctx, events[0] as BaseEvent),
-  )
+  const jobClass = jobClassOf(type, options, async (ctx, events) => {
+    if (listener.kind === 'batch') return await listener.handler(ctx, events)
+    // There are several only if they were gathered before a deploy made this listener take one at a time.
+    let result: unknown
+    for (const event of events) result = await listener.handler(ctx, event)
+    return result
+  })
   const traits = { ...traitsOf(jobClass), quiet: true, retentionMs: LIMITS.eventMemoryMs }
   return { entry, job: { jobClass, traits } }
 }

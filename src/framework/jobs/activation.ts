@@ -9,6 +9,7 @@ import {
   moveTo,
   pause,
   queueHook,
+  releaseGuards,
   remember,
   restart,
   scheduleAt,
@@ -102,8 +103,8 @@ export function beginActivation(job: JobRecord, now: number): Activation | null 
     selectors: [],
     caughtUp: [],
     awaiting: [],
-    components: {},
-    answers: [],
+    components: failed?.components ?? {},
+    answers: failed?.answers ?? [],
   }
   return job.active
 }
@@ -144,6 +145,7 @@ function afterFailure(job: JobRecord, { task, depth }: Activation, now: number):
 function leave(job: JobRecord): void {
   dropActivation(job)
   if (isActive(job.status)) moveTo(job, 'idle')
+  if (isFinal(job.status)) releaseGuards(job)
   wakeWatchers(job)
 }
 

@@ -142,11 +142,12 @@ export abstract class JobObject extends DurableObject<Env> {
     return this.#serve(({ store }) => store.visible?.active?.awaiting ?? [])
   }
 
-  /** How a listener's job ended, or null until it has. */
-  outcome(): Promise<Answer<(JobOutcome & { error?: StoredError }) | null>> {
+  /** How a listener's job ended, or null until it has. Undefined means that there is no job here. */
+  outcome(): Promise<Answer<(JobOutcome & { error?: StoredError }) | null | undefined>> {
     return this.#serve(({ store }) => {
       const job = store.visible
-      if (!job || !isFinal(job.status)) return null
+      if (!job) return undefined
+      if (!isFinal(job.status)) return null
       const error = job.status === 'failed' ? (job.lastError ?? undefined) : undefined
       return { status: job.status, reason: job.reason, result: job.result, error }
     })

@@ -37,6 +37,10 @@ export function wakeWatchers(job: JobRecord): void {
   for (const jobId of job.watchers.splice(0)) job.outbox.push({ kind: 'wake', jobId })
 }
 
+export function releaseGuards(job: JobRecord): void {
+  for (const jobId of job.guarding.splice(0)) job.outbox.push({ kind: 'unguard', jobId })
+}
+
 /** Queues a hook, if the class has it. */
 export function queueHook(job: JobRecord, task: Task): boolean {
   const defined = job.traits.hooks.includes(task.hook)
@@ -122,8 +126,9 @@ export function stop(job: JobRecord, by: string, now: number, reason: string | n
   job.reason = reason
 }
 
+/** Drops the run that is under way, or that failed, and starts afresh. */
 export function restart(job: JobRecord, by: string, now: number): void {
-  if (job.status !== 'failed') halt(job, { cause: 'restarted', by }, now)
+  halt(job, { cause: 'restarted', by }, now)
   start(job, now)
 }
 
@@ -157,7 +162,7 @@ export function finish(
     job.input = []
   }
   wakeWatchers(job)
-  for (const jobId of job.guarding.splice(0)) job.outbox.push({ kind: 'unguard', jobId })
+  releaseGuards(job)
   if (job.batch) job.outbox.push({ kind: 'batch-done' })
   if (!job.traits.quiet || status === 'failed') {
     const event = new ENDED_EVENTS[status]({ job: referenceTo(job), reason: end.reason })

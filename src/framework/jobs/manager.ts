@@ -142,6 +142,7 @@ export class JobManager {
     return this.#control(job, { verb: 'resume' })
   }
 
+  /** Drops the run that is under way, or that failed, and starts afresh. */
   restart(job: JobRef): Promise<DetailedJob> {
     return this.#control(job, { verb: 'restart' })
   }

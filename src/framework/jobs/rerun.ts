@@ -4,11 +4,10 @@ import type { Activation, JournalEntry } from './record.ts'
 /** How far the code had come when it was given each error: the number of effects that it had asked for. */
 export type ErrorsGiven = ReadonlyMap<JournalEntry, number>
 
-/** When the code threw an error of its own, the last one that it was given is taken for the cause. */
+/** When the code threw an error of its own, the last one that it was given is the cause, unless it got over that. */
 function likelyCause(journal: JournalEntry[], given: ErrorsGiven): JournalEntry | undefined {
-  const carriedOn = (entry: JournalEntry): boolean =>
-    entry.error?.base === 'WaitTimeoutError' && entry !== journal.at(-1)
-  return journal.findLast((entry) => given.has(entry) && !carriedOn(entry))
+  const [last, asked = 0] = [...given].at(-1) ?? []
+  return journal.some(({ call, read, error }) => call >= asked && !read && !error) ? undefined : last
 }
 
 /** What was read after the last change is read again, since it may have been put right meanwhile. */

@@ -151,8 +151,8 @@ export class Runner {
     // A run's start is not normally stored, to save a write. Here it is, so that crashes can be counted.
     if (suspect) {
       activation.crashes = { times: times + 1, since }
-      // Cloudflare gives up on an alarm that keeps crashing. The sweep takes over, which needs a row.
-      const needsRow = times > 0 && !job.mirror
+      // Cloudflare gives up on an alarm that keeps crashing. The sweep takes over, which needs a row that is due.
+      const needsRow = times > 0
       if (needsRow) distrustRow(job)
       store.save()
       if (needsRow) await withTimeout(syncer.flush(), ROW_PATIENCE_MS, () => {})

@@ -1,6 +1,6 @@
 import { runDurableObjectAlarm, runInDurableObject } from 'cloudflare:test'
-import { CustomEvent, d1Queue, EventJob, OnMessageDelete, on, onBatch, PermanentError } from 'cogwork'
-import { beforeEach, describe, expect, test } from 'vitest'
+import { CustomEvent, d1Queue, EventJob, Job, OnMessageDelete, on, onBatch, PermanentError } from 'cogwork'
+import { beforeEach, describe, expect, test, vi } from 'vitest'
 import { seal } from '../../../src/framework/events/event.ts'
 import { seqAt } from '../../../src/framework/events/event-log.ts'
 import { listenerJobId, publish } from '../../../src/framework/events/publish.ts'
@@ -133,6 +133,19 @@ describe('on', () => {
     expect(seen).toEqual([2])
   })
 
+  test.each([on, onBatch])(
+    'a result that is awaited after its hour says that it has gone',
+    async (listen) => {
+      const engine = await listening(listen('x', note))
+      const { results } = await engine.emit('x')
+      await engine.advance('2h')
+      expect(await results[0]).toMatchObject({
+        ok: false,
+        error: { message: expect.stringMatching(/no longer kept/) },
+      })
+    },
+  )
+
   test('a repeated id is handled once, and success needs no D1', async () => {
     const engine = await listening(on('x', note), on('x', note, { name: 'in', mode: 'inline' }))
     engine.d1.down = true
@@ -237,6 +250,83 @@ describe.each([
     await engine.settle()
     expect(seen).toEqual([[3, 4]])
     expect((await engine.jobs.find({ status: 'failed' })).jobs).toMatchObject([{ label: '2 events' }])
+  })
+})
+
+describe('a batch', () => {
+  /** The D1 queue, with `hook` called ahead of one of its methods. */
+  const hooked = (method, hook) => (env) => {
+    const queue = d1Queue(env)
+    return {
+      ...queue,
+      async [method](...args) {
+        await hook()
+        return queue[method](...args)
+      },
+    }
+  }
+
+  test('is not run again when its queue was down for longer than its job is kept', async () => {
+    let down = true
+    const queue = hooked('remove', () => down && Promise.reject(new Error('down')))
+    const engine = await listening(onBatch('x', noteBatch, { count: 2, queue }))
+    await emitAll(engine, 'x', [1, 2, 3])
+    await engine.advance('70m')
+    down = false
+    await engine.advance('10m')
+    expect(seen).toEqual([[1, 2], [3]])
+  })
+
+  test('is whole when its last event arrives while the others are on their way to the queue', async () => {
+    const held = gate()
+    const engine = await listening(onBatch('x', noteBatch, { count: 3, queue: hooked('push', held.pass) }))
+    await emitAll(engine, 'x', [1, 2])
+    const alarm = runDurableObjectAlarm(engine.bus())
+    await held.reached()
+    await engine.emit('x', 3)
+    held.open()
+    await alarm
+    await engine.settle()
+    expect(seen).toEqual([[1, 2, 3]])
+  })
+
+  test('whose queue hangs holds up no other listener', { timeout: 20_000 }, async () => {
+    const held = gate()
+    const queue = hooked('push', held.pass)
+    const engine = await listening(onBatch('x', noteBatch, { count: 1, queue }), on('y', note))
+    await engine.emit('x', 1)
+    await engine.advance('5s')
+    await engine.emit('y', 2)
+    await engine.settle()
+    expect(seen).toEqual([2])
+    held.open()
+    await vi.waitUntil(() => engine.advance('1m').then(() => seen.length > 1), { timeout: 10_000 })
+    expect(seen).toEqual([2, [1]])
+  })
+
+  test('gives its result to a job that has waited through a long window', async () => {
+    class Asker extends Job {
+      static type = 'asker'
+      async onRun() {
+        const { results } = await this.manager.dispatch(Object.assign(new CustomEvent(1), { name: 'x' }))
+        seen.push(await results[0])
+      }
+    }
+    const listeners = [onBatch('x', (_ctx, events) => events.length, { window: '80m' })]
+    const engine = await startEngine([{ name: 'test', jobs: [Asker], listeners }])
+    await engine.jobs.createAndRegister(Asker)
+    await engine.advance('82m')
+    expect(seen).toEqual([{ ok: true, value: 1 }])
+    await engine.advance('2d')
+    expect(await engine.settle()).toBe(Number.POSITIVE_INFINITY)
+  })
+
+  test('loses no event to a deploy that makes its listener take one at a time', async () => {
+    const engine = await listening(onBatch('x', noteBatch))
+    await emitAll(engine, 'x', [1, 2, 3])
+    await engine.deploy([{ name: 'test', listeners: [on('x', note)] }])
+    await engine.advance('1m')
+    expect(seen).toEqual([1, 2, 3])
   })
 })
 

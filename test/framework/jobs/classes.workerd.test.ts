@@ -455,6 +455,19 @@ describe('EventJob', () => {
     ])
   })
 
+  test('one that an event keeps failing gets past it by a restart, with its queue', async () => {
+    const onRun = ({ data }) => (data === 1 ? Promise.reject(new PermanentError('no')) : seen.push(data))
+    const { engine, job, details } = await launch(collecting({}, { onRun }))
+    for (const n of [1, 2]) await engine.emit(new Order(n))
+    await engine.settle()
+    await engine.jobs.start(job)
+    await engine.settle()
+    expect((await details()).status).toBe('failed')
+    await engine.jobs.restart(job)
+    await engine.settle()
+    expect([(await details()).status, seen]).toEqual(['idle', [2]])
+  })
+
   test('a stopped one hears nothing, and the bus forgets it', async () => {
     const { engine, job } = await launch(collecting({}))
     await engine.jobs.stop(job)

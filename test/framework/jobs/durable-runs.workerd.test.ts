@@ -214,6 +214,12 @@ describe('a failed run that is made again', () => {
     return engine
   }
 
+  const paying = (last) => async (job) => {
+    await job.discord.send('42', 'To a channel that has gone').catch(() => {})
+    await job.discord.send(ids.general, 'Paid.')
+    await last()
+  }
+
   test('does not repeat what followed an error that it had caught', async () => {
     await failAndStart(async (job, fragile) => {
       await job.manager.waitForEvent('never', { timeout: '1s' }).catch(() => {})
@@ -241,11 +247,45 @@ describe('a failed run that is made again', () => {
   })
 
   test('tries again an effect whose error it had replaced with its own', async () => {
+    await failAndStart(async (_job, fragile) => {
+      const [{ reason }] = await Promise.allSettled([fragile()])
+      if (reason) throw new PermanentError('Something went wrong.')
+    })
+  })
+
+  test('tries again an effect whose error it had reported, and named as the cause of its own', async () => {
     await failAndStart(async (job, fragile) => {
       const [{ reason }] = await Promise.allSettled([fragile()])
       await job.step('note', () => {})
-      if (reason) throw new PermanentError('Something went wrong.')
+      if (reason) throw new PermanentError('Something went wrong.', { cause: reason })
     })
+  })
+
+  test('does not blame a fault of its own on an error that it had got over', async () => {
+    const { engine, job, redeploy, details } = await launch(
+      paying(() => Promise.reject(new TypeError('bug'))),
+    )
+    await engine.advance('1m')
+    await redeploy(paying(() => {}))
+    await engine.jobs.start(job)
+    await engine.settle()
+    expect([(await details()).status, engine.posts()]).toEqual(['completed', ['Paid.']])
+  })
+
+  test('still answers to a button that a step had made', async () => {
+    let broken = true
+    const { engine, job } = await launch(async (self) => {
+      const id = await self.step('ask', () => self.componentId('yes'))
+      seen.push(id)
+      if (broken) throw new PermanentError('not yet')
+      await self.waitForComponent('yes')
+    })
+    await engine.settle()
+    broken = false
+    await engine.jobs.start(job)
+    await engine.settle()
+    const press = { id: '1', type: 3, user: { id: '7' }, data: { custom_id: seen[0] } }
+    expect(await deliverComponent(engine.runtime, press, GUILD)).toEqual({ type: 6 })
   })
 })
 

@@ -1,6 +1,6 @@
 // One group for each invariant of docs/architecture.md that the job engine carries.
 import { runDurableObjectAlarm, runInDurableObject } from 'cloudflare:test'
-import { IntervalJob, Job, SendMessageJob } from 'cogwork'
+import { EventJob, IntervalJob, Job, SendMessageJob } from 'cogwork'
 import { describe, expect, test } from 'vitest'
 import { writeJobRow } from '../../../src/framework/db/job-rows.ts'
 import { beginActivation } from '../../../src/framework/jobs/activation.ts'
@@ -28,7 +28,31 @@ class Slow extends Job {
   }
 }
 
-const cog = { name: 'test', jobs: [Tick, Slow] }
+class Ear extends EventJob {
+  static type = 'ear'
+  static events = ['x']
+  onRun() {
+    return hold.pass()
+  }
+}
+
+class Patient extends Job {
+  static type = 'patient'
+  async onRun() {
+    const other = await this.manager.get(this.data.other)
+    await other.waitUntilDone({ timeout: '1d' })
+  }
+}
+
+class Twofold extends Job {
+  static type = 'twofold'
+  async onRun() {
+    await this.step('first', () => 1)
+    await this.step('second', () => hold.pass())
+  }
+}
+
+const cog = { name: 'test', jobs: [Tick, Slow, Ear, Patient, Twofold] }
 
 describe('acknowledged means stored', () => {
   test('a job fires after its object has lost its memory', async () => {
@@ -160,6 +184,25 @@ describe('the sweep', () => {
     })
   })
 
+  test('is told of an event job that keeps crashing its object', async () => {
+    hold = gate()
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Ear)
+    await engine.emit('x')
+    await runDurableObjectAlarm(engine.bus())
+    const record = await engine.record(job)
+    beginActivation(record, START).crashes = { times: 1, since: START }
+    const cutOff = JSON.stringify({ ...record, status: 'running' })
+    await runInDurableObject(engine.stub(job), (_, { storage }) => storage.kv.put('job', cutOff))
+    await engine.evictAll()
+    const alarm = runDurableObjectAlarm(engine.stub(job))
+    await hold.reached()
+    const row = await engine.row(job)
+    hold.open()
+    await alarm
+    expect(row.check_at ?? 0).toBeGreaterThan(START)
+  })
+
   test('leaves healthy jobs alone', async () => {
     const engine = await startEngine([cog])
     await engine.jobs.createAndRegister(Tick)
@@ -193,6 +236,20 @@ describe('everything is idempotent', () => {
     await engine.advance('1m')
     expect(engine.sim.requests).toHaveLength(3)
     expect(engine.posts()).toEqual(['tea'])
+  })
+})
+
+describe('nothing lives only in memory', () => {
+  test("an effect's outcome is stored before the next begins", async () => {
+    hold = gate()
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Twofold)
+    const running = runDurableObjectAlarm(engine.stub(job))
+    await hold.reached()
+    const { active } = await engine.record(job)
+    hold.open()
+    await running
+    expect(active?.journal).toMatchObject([{ name: 'step first', value: 1 }])
   })
 })
 
@@ -250,7 +307,37 @@ describe('never early, no drift', () => {
   })
 })
 
+describe('calls between objects never nest', () => {
+  test('a job that is killed tells its waiter by its alarm, not within the call', async () => {
+    const engine = await startEngine([cog])
+    const other = await engine.jobs.createAndRegister(Tick)
+    const waiter = await engine.jobs.createAndRegister(Patient, { other: other.id })
+    await engine.settle()
+    await engine.jobs.kill(other)
+    expect((await engine.record(waiter)).active.woken).toBe(false)
+    await runDurableObjectAlarm(engine.stub(other))
+    expect((await engine.record(waiter)).active.woken).toBe(true)
+  })
+
+  test('a bus delivers by its alarm, not within the call that publishes', async () => {
+    const engine = await startEngine([cog])
+    const job = await engine.jobs.createAndRegister(Ear)
+    await engine.emit('x')
+    expect((await engine.record(job)).inbox).toHaveLength(0)
+    await runDurableObjectAlarm(engine.bus())
+    expect((await engine.record(job)).inbox).toHaveLength(1)
+  })
+})
+
 describe('idle is free', () => {
+  test('a job that waits for another has no alarm before its timeout', async () => {
+    const engine = await startEngine([cog])
+    const other = await engine.jobs.createAndRegister(Tick)
+    const waiter = await engine.jobs.createAndRegister(Patient, { other: other.id })
+    await engine.settle()
+    expect(await engine.alarmOf(engine.stub(waiter))).toBe(START + 24 * 60 * MINUTE)
+  })
+
   test('a finished job leaves no storage, row or alarm after its retention', async () => {
     const engine = await startEngine([cog])
     const job = await engine.jobs.createAndRegister(SendMessageJob, say('tea'))
@@ -264,6 +351,15 @@ describe('idle is free', () => {
 })
 
 describe('stored things are versioned', () => {
+  test('a bus of a newer format is left untouched', async () => {
+    const engine = await startEngine([cog])
+    const newer = JSON.stringify({ format: 2, head: 0, fanout: {} })
+    await runInDurableObject(engine.bus(), (_, { storage }) => storage.kv.put('bus', newer))
+    await engine.evictAll()
+    await expect(engine.emit('x')).rejects.toThrow(/newer Cogwork/)
+    expect(await runInDurableObject(engine.bus(), (_, { storage }) => storage.kv.get('bus'))).toBe(newer)
+  })
+
   test('a record of a newer format is left untouched', async () => {
     const engine = await startEngine([cog])
     const job = await engine.jobs.createAndRegister(Tick)

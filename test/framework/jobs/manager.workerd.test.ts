@@ -216,6 +216,15 @@ test('find filters by id, class, owner, creator, status and level, in pages', as
   await expect(engine.jobs.find({ limit: 101 })).rejects.toThrow(/1 to 100/)
 })
 
+test('find matches a type in any letter case', async () => {
+  class Loud extends Tick {
+    static type = 'LoudTick'
+  }
+  const engine = await startEngine([{ name: 'test', jobs: [Loud] }])
+  await engine.jobs.createAndRegister(Loud)
+  expect((await engine.jobs.find({ text: 'Loud' })).jobs).toHaveLength(1)
+})
+
 describe('proxies', () => {
   test("a job waits for another's queue, output and end", async () => {
     const engine = await startEngine([cog])
@@ -322,6 +331,22 @@ describe('proxies', () => {
     await engine.jobs.kill(await engine.jobs.createAndRegister(Tick))
     await engine.settle()
     expect(seen.sort()).toEqual(['job.completed', 'job.failed', 'job.killed'])
+  })
+
+  test('a guard that is set in clean-up ends with it', async () => {
+    class Late extends Job {
+      static type = 'late'
+      static level = 'HIGH'
+      onRun() {}
+      onStop() {
+        return this.manager.guard(this.data.ward)
+      }
+    }
+    const engine = await startEngine([{ name: 'test', jobs: [Tick, Late] }])
+    const ward = await engine.jobs.createAndRegister(Tick)
+    await engine.jobs.createAndRegister(Late, { ward: ward.id })
+    await engine.settle()
+    expect((await engine.jobs.kill(ward)).status).toBe('killed')
   })
 
   test('a guard ends with its guardian', async () => {

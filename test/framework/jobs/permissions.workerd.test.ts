@@ -139,6 +139,13 @@ describe.each([
   })
 })
 
+test('the audit log stays in its scope', async () => {
+  const engine = await start()
+  await engine.jobs.kill(await create(engine, 'LOW', 'me'))
+  const entries = async (scope) => (await engine.as({ scope }).jobs.audit()).entries.length
+  expect([await entries('guild:1'), await entries('guild:2')]).toEqual([1, 0])
+})
+
 test('an event stays in its scope', async () => {
   const heard = []
   class Ear extends EventJob {
