@@ -25,6 +25,8 @@ if (!installed || !Object.entries(wanted ?? {}).every(isCurrent)) {
   console.error('Installing dependencies. This takes a minute, once.')
   // `ci` starts from nothing, which is right unless there is an install to update.
   const args = [wanted && !installed ? 'ci' : 'install', '--include=dev', '--no-audit', '--no-fund']
+  // On Node 20 npm warns of each package that needs a later one, though the scripts run on the Node it installs.
+  args.push('--loglevel=error')
   // Its output goes to stderr, to leave stdout to the command that was asked for.
   const options = { cwd: root, stdio: ['ignore', 2, 2], shell: process.platform === 'win32' }
   const { status, error } = spawnSync('npm', args, options)

@@ -123,3 +123,9 @@ test('a missing file or heading counts as broken', () => {
   const text = '[a](cli.md#deploy) [b](cli.md#nowhere) ![c](none.png) [d](https://example.com) `[e](none.md)`'
   expect(brokenLinks('docs/cli.md', text)).toEqual(['cli.md#nowhere', 'none.png'])
 })
+
+test('the folders that a reader is told to save a file in exist', () => {
+  const files = pages.flatMap((page) => [...read(page).matchAll(/Save this as `([^`]+)`/g)])
+  expect(files.length).toBeGreaterThan(0)
+  expect(files.map(([, file]) => dirname(file)).filter((path) => !existsSync(join(REPO, path)))).toEqual([])
+})
