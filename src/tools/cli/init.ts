@@ -72,12 +72,12 @@ export async function init(folder: string, options: InitOptions): Promise<void> 
   const name = projectName(root)
   writeProject(root, name, await step(`Making ${name}`, () => dependencyFor(root)))
   if (options.install) {
-    await step('Installing its packages', () => npm(['install', '--no-fund'], root)).catch(
-      (cause: unknown) => {
-        const message = `The project is in ${root}, but its packages did not install. Run "npm install" there.`
-        throw new CogworkError('npm', message, { cause })
-      },
-    )
+    await step('Installing its packages', () =>
+      npm(['install', '--no-fund', '--loglevel=error'], root),
+    ).catch((cause: unknown) => {
+      const message = `The project is in ${root}, but its packages did not install. Run "npm install" there.`
+      throw new CogworkError('npm', message, { cause })
+    })
   }
 
   const path = relative(process.cwd(), root)
