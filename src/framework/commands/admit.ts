@@ -4,11 +4,11 @@ import { atLeast } from '../core/levels.ts'
 import { spend } from '../db/rate-windows.ts'
 import { timestamp } from '../discord/format.ts'
 import { parseDuration } from '../time/index.ts'
-import { PLACES, placesOf } from './compile.ts'
 import type { BaseContext } from './context.ts'
 import type { AnyCommand, Place, Rules } from './definitions.ts'
 import { needsLevel } from './grants.ts'
 import type { Person } from './person.ts'
+import { PLACES, placesOf } from './places.ts'
 
 const PLACE_NAMES: Record<Place, string> = {
   guild: 'in a server',

@@ -5,7 +5,7 @@ import { LEVELS } from '../core/levels.ts'
 import { DISCORD_LIMITS } from '../discord/limits.ts'
 import { parseDuration } from '../time/index.ts'
 import { JOB_HANDLER_ID } from './custom-id.ts'
-import type { AnyCommand, CommandGroup, ComponentHandler, Place, SlashCommand } from './definitions.ts'
+import type { AnyCommand, CommandGroup, ComponentHandler, SlashCommand } from './definitions.ts'
 import {
   COOLDOWN_FIELDS,
   DEFINITION_FIELDS,
@@ -14,6 +14,7 @@ import {
   OPTION_FIELDS,
   strayField,
 } from './fields.ts'
+import { COMMAND_TYPES } from './keys.ts'
 import {
   CHANNEL_KINDS,
   isRequired,
@@ -22,12 +23,8 @@ import {
   type Option,
   spellOut,
 } from './options.ts'
+import { PLACES, placesOf } from './places.ts'
 
-export { describeCommand } from './describe.ts'
-
-export const COMMAND_TYPES = { command: 1, group: 1, user: 2, message: 3 } as const
-/** In the order of Discord's numbers for them. */
-export const PLACES: readonly Place[] = ['guild', 'bot-dm', 'private']
 const INSTALLS = ['guild', 'user'] as const
 const SHARERS = ['user', 'channel', 'scope'] as const
 
@@ -254,13 +251,6 @@ function sizeOf(node: Node): number {
   )
 }
 
-/** Where a command can be used. Levels HIGH and HIGHEST exist only in servers. */
-export function placesOf({ contexts, installs, level }: AnyCommand): readonly Place[] {
-  if (contexts) return contexts
-  if (level === 'HIGH' || level === 'HIGHEST') return ['guild']
-  return installs?.includes('user') ? PLACES : ['guild', 'bot-dm']
-}
-
 function compileListing(where: string, command: AnyCommand): Record<string, unknown> {
   const { defaultPermissions, installs = ['guild'], nsfw } = command
   const numbers = (field: string, given: readonly string[], known: readonly string[]): number[] =>
@@ -311,19 +301,6 @@ export function toApplicationCommands(command: AnyCommand): RESTPostAPIApplicati
       type: COMMAND_TYPES[command.kind],
     } as RESTPostAPIApplicationCommandsJSONBody
   })
-}
-
-/** The key of a command in the catalog, from Discord's command type and name. */
-export function commandKey(type: number, name: string): string {
-  if (type === COMMAND_TYPES.user) return `user:${name}`
-  return type === COMMAND_TYPES.message ? `message:${name}` : name
-}
-
-/** The names that a command claims, aliases included. */
-export function commandKeys(command: AnyCommand): string[] {
-  return [command.name, ...(command.aliases ?? [])].map((name) =>
-    commandKey(COMMAND_TYPES[command.kind], name),
-  )
 }
 
 /** Refuses a component or modal handler that could never be reached. */

@@ -4,10 +4,10 @@ import { UserError } from '../core/errors.ts'
 import { deliverComponent } from '../jobs/components.ts'
 import { log } from '../telemetry/log.ts'
 import { admit, checkPlace, spendCooldown } from './admit.ts'
-import { COMMAND_TYPES, commandKey } from './compile.ts'
 import { CommandContext, ComponentContext, ModalContext } from './context.ts'
 import { JOB_HANDLER_ID, splitCustomId } from './custom-id.ts'
 import { INTERACTION_TYPES } from './interaction.ts'
+import { COMMAND_TYPES, commandKey } from './keys.ts'
 import type { Person } from './person.ts'
 import {
   type CommandData,

@@ -1,7 +1,8 @@
 // Checks one cog's definition, and turns it into what the catalog holds.
-import { checkHandler, commandKeys, toApplicationCommands } from '../commands/compile.ts'
+import { checkHandler, toApplicationCommands } from '../commands/compile.ts'
 import type { AnyCommand } from '../commands/definitions.ts'
 import { type Fields, misshapenField, strayField } from '../commands/fields.ts'
+import { commandKeys } from '../commands/keys.ts'
 import { CogworkError } from '../core/errors.ts'
 import { storable } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'

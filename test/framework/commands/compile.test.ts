@@ -1,6 +1,6 @@
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { checkHandler, commandKeys, toApplicationCommands } from '../../../src/framework/commands/compile.ts'
+import { checkHandler, toApplicationCommands } from '../../../src/framework/commands/compile.ts'
 import { splitCustomId } from '../../../src/framework/commands/custom-id.ts'
 import {
   command,
@@ -10,6 +10,7 @@ import {
   userCommand,
 } from '../../../src/framework/commands/definitions.ts'
 import { describeCommand } from '../../../src/framework/commands/describe.ts'
+import { commandKeys } from '../../../src/framework/commands/keys.ts'
 import { option } from '../../../src/framework/commands/options.ts'
 import { Permission } from '../../../src/framework/discord/permissions.ts'
 import { Simulator } from '../../../src/tools/simulator/simulator.ts'
