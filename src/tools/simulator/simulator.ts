@@ -190,7 +190,7 @@ export class Simulator {
 
   /** Runs a slash command such as `/remind add when:10s text:tea`, and waits for its reply. */
   async command(line: string, input: CommandInput = {}): Promise<SimInteraction> {
-    return this.#send(slashCommand(this.#world, this.#place(input), line, input), input)
+    return this.send(this.prepare(line, input), input)
   }
 
   /** Builds a command's interaction without sending it. `send` sends it, and `sign` signs its payload. */
