@@ -6,7 +6,7 @@ import {
   type Runnable,
   runnables,
   type TypedValue,
-} from '../../../interactions/command-line.ts'
+} from '../../../simulator/interactions/command-line.ts'
 import type { Action, ChatView, Choice } from '../../protocol.ts'
 import { entities, withMentions } from '../entities.ts'
 

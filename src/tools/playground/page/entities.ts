@@ -1,4 +1,4 @@
-import { OptionType } from '../../interactions/command-line.ts'
+import { OptionType } from '../../simulator/interactions/command-line.ts'
 import type { ChatView, Named } from '../protocol.ts'
 
 export interface Entity {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
-import { ids } from '../../../../src/tools/simulator/index.ts'
-import { button, row } from '../helpers.ts'
+import { ids } from '../../../src/tools/simulator/index.ts'
+import { button, row } from '../simulator/helpers.ts'
 import { browser, soon, useBrowser } from './browser.ts'
 import { scripted } from './scripted.ts'
 

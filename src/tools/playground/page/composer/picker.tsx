@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
 import { useLayoutEffect } from 'preact/hooks'
-import type { CommandOption } from '../../../interactions/command-line.ts'
+import type { CommandOption } from '../../../simulator/interactions/command-line.ts'
 import type { Reading, Suggestion } from './draft.ts'
 import type { Offer } from './use-suggestions.ts'
 

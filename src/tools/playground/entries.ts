@@ -1,4 +1,4 @@
-import type { LogLine } from '../../runtime/log-line.ts'
+import type { LogLine } from '../runtime/log-line.ts'
 import type { Entry } from './protocol.ts'
 
 export type NewEntry = Omit<Entry, 'id' | 'at'>

@@ -1,7 +1,7 @@
 import { get } from 'node:http'
 import { describe, expect, it } from 'vitest'
-import { ids } from '../../../../src/tools/simulator/index.ts'
-import { refusal } from '../../../../src/tools/simulator/playground/guard.ts'
+import { refusal } from '../../../src/tools/playground/guard.ts'
+import { ids } from '../../../src/tools/simulator/index.ts'
 import { scripted } from './scripted.ts'
 
 const JSON_TYPE = { 'content-type': 'application/json' }

@@ -1,6 +1,6 @@
-import type { Simulator } from '../simulator.ts'
-import { ids } from '../world/default-world.ts'
-import type { SimChannel, SimMessage, SimUser } from '../world/state.ts'
+import type { Simulator } from '../simulator/simulator.ts'
+import { ids } from '../simulator/world/default-world.ts'
+import type { SimChannel, SimMessage, SimUser } from '../simulator/world/state.ts'
 import type { ChannelView, ChatView, Person, Seat } from './protocol.ts'
 
 const LIMITS = { messages: 200, incoming: 20 }

@@ -1,8 +1,8 @@
 import { describe, expect, it, onTestFinished } from 'vitest'
-import { bundleProject } from '../../../../src/tools/build/bundle-project.ts'
-import { readProject } from '../../../../src/tools/runtime/index.ts'
-import { servePlayground } from '../../../../src/tools/simulator/playground/index.ts'
-import { startBot } from '../../../../src/tools/testing/index.ts'
+import { bundleProject } from '../../../src/tools/build/bundle-project.ts'
+import { servePlayground } from '../../../src/tools/playground/index.ts'
+import { readProject } from '../../../src/tools/runtime/index.ts'
+import { startBot } from '../../../src/tools/testing/index.ts'
 import { browser, soon, useBrowser } from './browser.ts'
 
 const ADMIN_TOKEN = 'admin-token-for-the-playground'

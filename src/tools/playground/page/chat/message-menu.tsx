@@ -1,5 +1,5 @@
 import type { VNode } from 'preact'
-import type { SimMessage } from '../../../world/state.ts'
+import type { SimMessage } from '../../../simulator/world/state.ts'
 import type { Action } from '../../protocol.ts'
 import { usePage } from '../context.ts'
 import { Menu } from './menu.tsx'

@@ -1,4 +1,4 @@
-import type { Simulator } from '../simulator.ts'
+import type { Simulator } from '../simulator/simulator.ts'
 import { chatView } from './chat-view.ts'
 import type { Monitor } from './monitor.ts'
 import type { Seat } from './protocol.ts'

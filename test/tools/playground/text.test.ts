@@ -1,14 +1,10 @@
 import * as fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { chatView } from '../../../../src/tools/simulator/playground/chat-view.ts'
-import { parseMarkdown } from '../../../../src/tools/simulator/playground/page/chat/markdown.ts'
-import { countdown } from '../../../../src/tools/simulator/playground/page/clock.ts'
-import {
-  draftOf,
-  submission,
-  suggest,
-} from '../../../../src/tools/simulator/playground/page/composer/draft.ts'
-import { COMMANDS, setUp } from '../helpers.ts'
+import { chatView } from '../../../src/tools/playground/chat-view.ts'
+import { parseMarkdown } from '../../../src/tools/playground/page/chat/markdown.ts'
+import { countdown } from '../../../src/tools/playground/page/clock.ts'
+import { draftOf, submission, suggest } from '../../../src/tools/playground/page/composer/draft.ts'
+import { COMMANDS, setUp } from '../simulator/helpers.ts'
 
 const outline = (nodes) =>
   nodes

@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest'
-import { servePlayground } from '../../../../src/tools/simulator/playground/index.ts'
-import { serveLoopback } from '../../../../src/tools/simulator/serve.ts'
-import { COMMANDS, setUp } from '../helpers.ts'
+import { servePlayground } from '../../../src/tools/playground/index.ts'
+import { serveLoopback } from '../../../src/tools/simulator/serve.ts'
+import { COMMANDS, setUp } from '../simulator/helpers.ts'
 
 /** A playground whose bot gives the answers that the test queues, and whose /api serves `api`. */
 export async function scripted() {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
 import { useLayoutEffect, useRef, useState } from 'preact/hooks'
-import { type Component, Kind } from '../../../components.ts'
+import { type Component, Kind } from '../../../simulator/components.ts'
 import type { Outcome } from '../../protocol.ts'
 import { Avatar } from '../avatar.tsx'
 import { usePage } from '../context.ts'

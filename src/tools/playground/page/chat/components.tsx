@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import { type Component, Kind, SELECTS } from '../../../components.ts'
+import { type Component, Kind, SELECTS } from '../../../simulator/components.ts'
 import { cssColor } from '../avatar.tsx'
 import { usePage } from '../context.ts'
 import { Media } from './embed.tsx'

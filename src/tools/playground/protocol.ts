@@ -1,8 +1,8 @@
 // What passes between the playground's server and its page. Types only.
-import type { CogReport } from '../../../framework/loader/manifest.ts'
-import type { Modal } from '../components.ts'
-import type { Command } from '../interactions/command-line.ts'
-import type { SimMessage } from '../world/state.ts'
+import type { CogReport } from '../../framework/loader/manifest.ts'
+import type { Modal } from '../simulator/components.ts'
+import type { Command } from '../simulator/interactions/command-line.ts'
+import type { SimMessage } from '../simulator/world/state.ts'
 
 /** Who is looking, and at which channel. `dm` is their DM with the bot. */
 export interface Seat {

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useLayoutEffect, useRef } from 'preact/hooks'
-import { parseLine } from '../../../interactions/command-line.ts'
-import type { SimMessage } from '../../../world/state.ts'
+import { parseLine } from '../../../simulator/interactions/command-line.ts'
+import type { SimMessage } from '../../../simulator/world/state.ts'
 import { usePage } from '../context.ts'
 import { Message } from './message.tsx'
 
