@@ -12,6 +12,7 @@ import {
   formatInstant,
   type Reading,
   readSchedule,
+  retimeSchedule,
   type Schedule,
   upcoming,
 } from 'cogwork/time'
@@ -41,11 +42,29 @@ export interface Ends {
   until?: string
 }
 
+/** Discord sends a suggestion's name in place of its value if the option is edited after choosing. */
+const withoutRemarks = (typed: string): string => typed.replace(/ \(UTC assumed\)\s*$/, '')
+
+const zoneOf = async (ctx: BaseContext): Promise<ZoneChoice> =>
+  (await ctx.tryUse(timezones)?.zoneOf(ctx)) ?? NO_ZONE
+
+/** Reads a new time for something that has one. A clock time alone keeps a repeat, with its end. */
+export async function readNewWhen(ctx: BaseContext, typed: string, old: Schedule | null): Promise<When> {
+  if (!old) return readWhen(ctx, typed)
+  const { zone, source } = await zoneOf(ctx)
+  // For somebody with no zone, the one that the repeat was written in is a better guess than UTC.
+  const inherits = source === 'default' && old.kind !== 'once' && old.zone !== zone
+  const reading = retimeSchedule(old, withoutRemarks(typed), {
+    now: new Date(),
+    zone: inherits ? old.zone : zone,
+  })
+  return { ...reading, usesZone: reading.usesZone && !inherits, source }
+}
+
 /** Reads a time in the person's zone. Throws a UserError that says what is wrong with it. */
 export async function readWhen(ctx: BaseContext, typed: string, { count, until }: Ends = {}): Promise<When> {
-  // Discord sends a suggestion's name in place of its value if the option is edited after choosing.
-  const text = typed.replace(/ \(UTC assumed\)\s*$/, '')
-  const { zone, source } = (await ctx.tryUse(timezones)?.zoneOf(ctx)) ?? NO_ZONE
+  const text = withoutRemarks(typed)
+  const { zone, source } = await zoneOf(ctx)
   const options = { now: new Date(), zone }
   const reading = readSchedule(text, options)
   if (count === undefined && until === undefined) return { ...reading, source }

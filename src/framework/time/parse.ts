@@ -53,7 +53,7 @@ function resolveOnce(parts: Parts, setting: Setting): Schedule {
 }
 
 /** "5pm EST" in July is an hour out if it was meant loosely, and there is no telling. */
-function checkSeason({ text, zone, hours }: WrittenZone, instant: number): void {
+export function checkSeason({ text, zone, hours }: WrittenZone, instant: number): void {
   if (hours === undefined || offsetAt(zone, instant) === hours * HOUR) return
   const offset = `UTC${hours < 0 ? '-' : '+'}${Math.floor(Math.abs(hours))}${hours % 1 ? ':30' : ''}`
   const choices = `\`${zone}\` for the clocks there, or \`${offset}\` for that exact offset`
@@ -63,8 +63,8 @@ function checkSeason({ text, zone, hours }: WrittenZone, instant: number): void 
   )
 }
 
-/** Like `parseSchedule`, and also says what was assumed. */
-export function readSchedule(text: string, options: ParseOptions): Reading {
+/** Checks what a caller gave, and reads the words. */
+export function readPhrase(text: string, options: ParseOptions): [Parts, Setting] {
   const now = options.now.getTime()
   if (Number.isNaN(now)) throw new RangeError('now must be a valid date.')
   if (typeof text !== 'string' || text.length > MAX_PHRASE_LENGTH) {
@@ -74,7 +74,13 @@ export function readSchedule(text: string, options: ParseOptions): Reading {
     )
   }
   const parts = readParts(text, checkZone(options.zone))
-  const setting: Setting = { now, zone: parts.zone?.zone ?? options.zone, notes: [] }
+  return [parts, { now, zone: parts.zone?.zone ?? options.zone, notes: [] }]
+}
+
+/** Like `parseSchedule`, and also says what was assumed. */
+export function readSchedule(text: string, options: ParseOptions): Reading {
+  const [parts, setting] = readPhrase(text, options)
+  const { now } = setting
   const schedule = parts.repeats ? resolveRepeat(parts, setting) : resolveOnce(parts, setting)
   const first = nextOccurrence(schedule, now) ?? now
   if (Math.max(first, schedule.until ?? first) - now > MAX_AHEAD_MS) {

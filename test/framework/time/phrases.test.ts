@@ -4,44 +4,11 @@ import {
   isSchedule,
   parseSchedule,
   readSchedule,
-  TimeError,
   upcoming,
 } from 'cogwork/time'
 import { describe, expect, test } from 'vitest'
 import cases from './fixtures/data/time-phrases.json'
-
-// A Monday, 10:00 in New York.
-const now = new Date('2026-12-21T15:00:00Z')
-const zone = 'America/New_York'
-
-/** The first runs on New York's clocks, as `MM-DD HH:MM`. */
-function runs(text, options = {}) {
-  const context = { now, zone, ...options }
-  const format = new Intl.DateTimeFormat('sv-SE', { timeZone: zone, dateStyle: 'short', timeStyle: 'short' })
-  return upcoming(parseSchedule(text, context), context.now, 3)
-    .map((run) => format.format(run).slice(5))
-    .join(', ')
-}
-
-function refusal(text, options = {}) {
-  try {
-    parseSchedule(text, { now, zone, ...options })
-  } catch (error) {
-    expect(error).toBeInstanceOf(TimeError)
-    return error
-  }
-  throw new Error(`Read as ${runs(text, options)}`)
-}
-
-/** Rows of `phrase | other phrase => result`. */
-const table = (rows) =>
-  rows
-    .trim()
-    .split(/\n+/)
-    .flatMap((row) => {
-      const [phrases, result] = row.trim().split(' => ')
-      return phrases.split(' | ').map((phrase) => [phrase, result])
-    })
+import { now, refusal, runs, table, zone } from './support.ts'
 
 describe('the reference phrases', () => {
   test.each(cases)('$text: $why', ({ text, zone, now, kind, expect: expected }) => {

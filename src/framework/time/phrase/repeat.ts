@@ -8,7 +8,7 @@ import { DEFAULT_TIME, timesOf } from './clocks.ts'
 import { checkDates, DEFAULT_TIME_NOTE, mismatch, resolveMoment, type Setting } from './moment.ts'
 import { type Moment, namesDay, type Parts, saysMoreThan } from './parts.ts'
 
-const MAX_COUNT = 1000
+export const MAX_COUNT = 1000
 
 const hasTime = (moment?: Moment) => Boolean(moment?.clocks || moment?.dayPart)
 const isExact = (moment: Moment) => hasTime(moment) || moment.instant !== undefined || Boolean(moment.span)
@@ -88,7 +88,7 @@ function steppedTimes({ main, window }: Parts, period: Span | undefined, notes: 
   return Array.from({ length }, (_, step) => from + step * period.ms)
 }
 
-function dailyTimes({ main, start }: Parts, notes: string[]): number[] {
+export function dailyTimes({ main, start }: Parts, notes: string[]): number[] {
   const times = timesOf(main, notes) ?? (start && timesOf(start, notes))
   if (times?.some((time) => time >= DAY) && (namesDay(main) || !main.dayPart)) {
     throw new TimeError(
