@@ -9,6 +9,8 @@ export interface Dispatch {
 }
 
 export interface ConnectionOwner {
+  /** How long the greeting has to wait, from now. */
+  greetingDelayMs(): number
   /** The Identify or Resume that answers Hello. */
   greeting(): Frame
   /** The sequence number for a heartbeat. Discord may forget everything up to it. */
@@ -30,7 +32,7 @@ export class Connection {
   #socket: WebSocket | undefined
   #closed = false
   #established = false
-  #greeted = false
+  #greeting: 'before-hello' | 'due' | 'sent' = 'before-hello'
   /** When the heartbeat that is still unanswered went out. */
   #beatAt: number | undefined
   #dispatchedSinceBeat = false
@@ -47,6 +49,22 @@ export class Connection {
   /** Whether READY or RESUMED has arrived. */
   get established(): boolean {
     return this.#established
+  }
+
+  /** Answers Hello as soon as the owner allows it. Until then, heartbeats keep the socket open. */
+  greet(): void {
+    if (this.#greeting !== 'due') return
+    this.#guard(() => {
+      const delayMs = this.#owner.greetingDelayMs()
+      if (delayMs > 0) {
+        clearTimeout(this.#deadline)
+        this.#deadline = setTimeout(() => this.greet(), delayMs)
+        return
+      }
+      this.#greeting = 'sent'
+      this.#expectProgress()
+      this.#send(this.#owner.greeting())
+    })
   }
 
   close(session: keyof typeof CLOSE_CODE): void {
@@ -96,8 +114,8 @@ export class Connection {
   #hello(hello: { heartbeat_interval?: number } | null): void {
     const intervalMs = hello?.heartbeat_interval ?? 0
     if (!(intervalMs > 0)) throw new Error('Hello gave no heartbeat interval')
-    if (this.#greeted) return
-    this.#greeted = true
+    if (this.#greeting !== 'before-hello') return
+    this.#greeting = 'due'
     const pulse = (): void => {
       this.#heartbeat = setTimeout(() => this.#guard(pulse), intervalMs)
       // An ack can be queued behind a flood of events, and those show life just as well.
@@ -110,8 +128,7 @@ export class Connection {
       this.#beat()
     }
     this.#heartbeat = setTimeout(() => this.#guard(pulse), intervalMs * Math.random())
-    this.#expectProgress()
-    this.#send(this.#owner.greeting())
+    this.greet()
   }
 
   #dispatch({ t: type, s: seq, d: data }: Frame): void {

@@ -18,7 +18,7 @@ export const GATEWAY_LIMITS = {
   identifyRecheckMs: 300_000,
   /** Discord's 5 s, and a margin. */
   identifyGapMs: 5_250,
-  /** Shards that share an identify bucket take turns of this length, and start only in a turn's first part. */
+  /** Shards that share an identify bucket take turns of this length, and identify only in a turn's first part. */
   identifyTurnMs: 7_000,
   identifyTurnOpenMs: 1_000,
 

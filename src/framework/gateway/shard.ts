@@ -99,6 +99,7 @@ export class Shard {
 
   /** Connects if it should be connected and is not. Resolves once the attempt is under way, or has been put off. */
   async drive(): Promise<void> {
+    this.#connection?.greet()
     if (this.#preparing || this.#connection || !this.#wanted) return this.#preparing
     clearTimeout(this.#timer)
     const waitMs = this.#notBefore - Date.now()
@@ -180,11 +181,18 @@ export class Shard {
   #open(url: string): void {
     if (!this.#wanted) return
     this.#connection = new Connection(url, {
+      greetingDelayMs: () => this.#greetingDelayMs(),
       greeting: () => this.#greeting(),
       acknowledge: () => this.#checkpoint(),
       receive: (dispatch) => this.#receive(dispatch),
       ended: (ending) => this.#ended(ending),
     })
+  }
+
+  /** Discord counts from when an Identify arrives, and connecting may have outlasted the shard's turn. */
+  #greetingDelayMs(): number {
+    const now = Date.now()
+    return this.#state.session ? 0 : turnAt(this.#options.id, this.#plan, now) - now
   }
 
   #greeting(): Frame {
@@ -222,7 +230,8 @@ export class Shard {
     const afterGap = this.#intake.begin(ready, session, this.#plan.shards)
     this.#intake.store()
     this.#seq = seq
-    this.#save({ session })
+    // The Identify may have reached Discord as late as this, so the gap to the next counts from here.
+    this.#save({ session, identifies: [...this.#state.identifies.slice(0, -1), Date.now()] })
     this.#up(afterGap ? 'ready-after-gap' : 'ready')
   }
 

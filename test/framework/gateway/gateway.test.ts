@@ -324,6 +324,9 @@ describe('settings and shards', () => {
     gateway.rules.requiredShards = 3
     gateway.disconnect(4011)
     await bot.waitForLog({ event: 'gateway', name: 'halted', code: 4011 })
+    // Start between two turns: a jump of the clock would make an Identify that is on its way arrive seconds late.
+    const { identifyTurnMs, identifyTurnOpenMs } = GATEWAY_LIMITS
+    await bot.advanceTo(Math.ceil(bot.now() / identifyTurnMs) * identifyTurnMs + identifyTurnOpenMs)
     await bot.cron()
     while (gateway.shards.length < 3) {
       const turn = Math.ceil(bot.now() / GATEWAY_LIMITS.identifyTurnMs)
