@@ -23,9 +23,14 @@ export interface Component {
   options?: { label: string; value: string; description?: string; default?: boolean }[]
   default_values?: { id: string; type: string }[]
   accent_color?: number | null
+  spoiler?: boolean
+  /** Whether a checkbox starts ticked. */
+  default?: boolean
+  divider?: boolean
+  spacing?: number
   media?: { url: string }
   file?: { url: string }
-  items?: { media: { url: string } }[]
+  items?: { media: { url: string }; description?: string; spoiler?: boolean }[]
   components?: Component[]
   component?: Component
   accessory?: Component
@@ -55,6 +60,10 @@ export const Kind = {
   Separator: 14,
   Container: 17,
   Label: 18,
+  FileUpload: 19,
+  RadioGroup: 21,
+  CheckboxGroup: 22,
+  Checkbox: 23,
 } as const
 
 export const SELECTS: readonly number[] = [
@@ -76,3 +85,9 @@ export function flatten(components: readonly object[] | undefined): Component[] 
     ),
   ])
 }
+
+/** The pictures and files that a component shows. */
+export const mediaOf = (item: Component): { url: string }[] =>
+  [item.media, item.file, ...(item.items ?? []).map(({ media }) => media)].filter(
+    (media) => media !== undefined,
+  )

@@ -13,7 +13,7 @@ export interface Exchange {
   /** 0 until answered, and when the connection was dropped. */
   status: number
   response?: unknown
-  /** The kind of fault that was injected. */
+  /** The kind of fault that was injected, or `blocked` after too many invalid requests. */
   fault?: string
 }
 

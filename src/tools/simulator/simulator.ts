@@ -1,12 +1,14 @@
 import type { APIUser } from 'discord-api-types/v10'
-import { refuse, SimulatorError } from './errors.ts'
+import { ChannelType, holdsMessages, isForum } from './channel-types.ts'
+import { asPerson, refuse, SimulatorError } from './errors.ts'
 import { type Exchange, exchanges } from './exchanges.ts'
 import { type BotFetch, BotLink } from './interactions/bot-link.ts'
 import type { Command } from './interactions/command-line.ts'
 import { contextMenu, obstacle, registered, slashCommand } from './interactions/commands.ts'
-import { submitModal, useComponent } from './interactions/component-use.ts'
+import { useComponent } from './interactions/component-use.ts'
 import { createInteraction, deliver, type Outgoing, type Place } from './interactions/delivery.ts'
 import { SimInteraction } from './interactions/interaction.ts'
+import { type ModalEntry, submitModal } from './interactions/modal-use.ts'
 import { Responses } from './interactions/responses.ts'
 import type { Value } from './interactions/values.ts'
 import { Listeners } from './listeners.ts'
@@ -14,17 +16,23 @@ import { API_PREFIX, Api } from './rest/api.ts'
 import { replaceCommands } from './rest/application-routes.ts'
 import type { GatewayInfo, Parts } from './rest/context.ts'
 import type { ActiveFault, Fault } from './rest/faults.ts'
+import type { RouteHandler } from './rest/own-routes.ts'
+import { RateLimits } from './rest/rate-limits.ts'
 import { Field } from './rules/form.ts'
 import { readMessage } from './rules/message-form.ts'
 import { DEFAULT_RULES, type Rules } from './rules/rules.ts'
+import { type FileInput, uploadOf } from './rules/uploads.ts'
 import { DEFAULT_KEYS, type Keys } from './signing.ts'
 import { waitFor } from './wait.ts'
+import { Act } from './world/act.ts'
 import { defaultWorld, ids } from './world/default-world.ts'
 import { Messages, textOf } from './world/messages.ts'
+import { has } from './world/permissions.ts'
 import { Setup } from './world/setup.ts'
 import type { SimMessage, Snapshot } from './world/state.ts'
+import { createThread } from './world/threads.ts'
 import { iso, wireGuildCreate, wireUser } from './world/wire.ts'
-import { World } from './world/world.ts'
+import { find, World } from './world/world.ts'
 
 /** How a simulator starts. */
 export interface SimulatorOptions extends Partial<Rules> {
@@ -94,12 +102,14 @@ export class Simulator {
     }
     const world = new World(snapshot, this.rules, now)
     const messages = new Messages(world)
+    world.origin = () => this.url
     this.#world = world
     this.#parts = {
       world,
       messages,
       responses: new Responses(world, messages),
       link: new BotLink(world),
+      limits: new RateLimits(world),
       accepted: new Listeners(),
       gateway: () => this.gateway,
     }
@@ -244,7 +254,7 @@ export class Simulator {
   /** Submits the modal that answered `opener`. Fields are given by custom id or label. */
   async submit(
     opener: { token: string },
-    fields: Record<string, string | string[]>,
+    fields: Record<string, ModalEntry>,
     actor: Actor = {},
   ): Promise<SimInteraction> {
     const state = this.#world.interactions.get(opener.token)
@@ -272,13 +282,38 @@ export class Simulator {
     return this.#parts.link.sign(body)
   }
 
-  /** A person posts plain chat. */
-  say(content: string, actor: Actor = {}): SimMessage {
+  /** A person posts plain chat, with any files. Slowmode, timeouts and screening apply. */
+  say(content: string, actor: Actor & { files?: FileInput[] } = {}): SimMessage {
     const { user, channel } = this.#place(actor)
+    const { messages } = this.#parts
+    if (!actor.force) {
+      if (!this.#world.canSend(user.id, channel) || !holdsMessages(channel))
+        refuse(`${user.displayName} may not post in #${channel.name}.`)
+      const slowed = channel.slowmode && !has(this.#world.permissions(user.id, channel), 'BypassSlowmode')
+      const last = slowed && messages.history(channel.id).findLast(({ author }) => author.id === user.id)
+      const waitMs = last ? last.sentAt + (channel.slowmode ?? 0) * 1000 - this.now() : 0
+      if (waitMs > 0)
+        refuse(
+          `#${channel.name} is in slowmode. ${user.displayName} must wait ${Math.ceil(waitMs / 1000)} s.`,
+        )
+    }
+    const draft = readMessage(new Field({ content }), (actor.files ?? []).map(uploadOf))
+    return messages.create(channel, user.id, draft, { via: 'chat' })
+  }
+
+  /** A person opens a post in a forum, by default `forum`. Returns its first message, whose id is also the post's. */
+  openPost(title: string, content: string, actor: Actor & { tags?: string[] } = {}): SimMessage {
+    const { user, channel } = this.#place({ ...actor, channel: actor.channel ?? ids.forum })
+    if (!isForum(channel)) refuse(`#${channel.name} is not a forum.`)
     if (!actor.force && !this.#world.canSend(user.id, channel))
       refuse(`${user.displayName} may not post in #${channel.name}.`)
-    return this.#parts.messages.create(channel, user.id, readMessage(new Field({ content }), []), {
-      via: 'chat',
+    const tags = (actor.tags ?? []).map((tag) => find(channel.tags ?? [], tag, 'tag').id)
+    return asPerson(user.displayName, () => {
+      const name = new Field(title, ['title']).text(100, 1)
+      const draft = readMessage(new Field({ content }), [])
+      const act = new Act(this.#world, actor.force ? undefined : user.id)
+      const post = createThread(act, channel, { name, tags, type: ChannelType.PublicThread })
+      return this.#parts.messages.create(post, user.id, draft, { id: post.id, via: 'chat' })
     })
   }
 
@@ -307,12 +342,14 @@ export class Simulator {
     const channelId = dm
       ? this.world.dm(dm).id
       : channel && (/^\d+$/.test(channel) ? channel : this.world.channel(channel).id)
+    const forum = this.#world.channels.get(channelId ?? '')
+    const posts = new Set(forum && isForum(forum) ? this.world.threads(forum.id).map(({ id }) => id) : [])
     const authorId = author && this.world.user(author).id
     const mentions = (all: string): boolean =>
       typeof text === 'string' ? all.includes(text) : all.search(text ?? '') >= 0
     return [...this.#world.messages.values()].filter(
       (message) =>
-        (!channelId || message.channel_id === channelId) &&
+        (!channelId || message.channel_id === channelId || posts.has(message.channel_id)) &&
         (!authorId || message.author.id === authorId) &&
         (!via || message.via === via) &&
         (text === undefined || mentions(textOf(message))) &&
@@ -346,9 +383,25 @@ export class Simulator {
 
   /** Makes REST requests go wrong. */
   fault(fault: Fault): ActiveFault {
-    return this.#api.faults.add(fault)
+    return this.#api.faults.add(fault, this.now())
   }
 
+  /**
+   * Adds a REST route, or replaces one. The token, rate limits and faults apply to it. Returns its own undoing.
+   * @example bot.route('GET /guilds/:guild/emojis', () => [{ id: '1', name: 'cog' }])
+   */
+  route(route: string, handler: RouteHandler): () => void {
+    return this.#api.own.add(route, handler)
+  }
+
+  /** From now on, every edit and follow-up of this interaction gets 404 Unknown Webhook. */
+  killWebhook(interaction: { token: string }): void {
+    const state = this.#world.interactions.get(interaction.token)
+    if (!state) throw new SimulatorError('unknown', 'There is no interaction with that token.')
+    state.dead = true
+  }
+
+  /** Ends every fault. */
   clearFaults(): void {
     this.#api.faults.clear()
   }
@@ -381,7 +434,7 @@ export class Simulator {
     const user = this.#world.user(actor.user ?? ids.member)
     const channel =
       actor.channel === 'dm' ? this.#world.dm(user) : this.#world.channel(actor.channel ?? ids.general)
-    if (!actor.force && !this.#world.canView(user.id, channel))
+    if (!actor.force && !this.#world.canRead(user.id, channel))
       refuse(`${user.displayName} cannot see #${channel.name}.`)
     return { user, channel }
   }

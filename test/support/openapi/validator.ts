@@ -14,13 +14,21 @@ const setting = process.env.DISCORD_OPENAPI?.trim()
 export const specPath = setting && existsSync(setting) ? setting : undefined
 
 /** Where the description contradicts Discord's own documentation, which is what we follow. */
-function correct(schemas) {
-  for (const name of ['ApplicationCommandCreateRequest', 'ApplicationCommandUpdateRequest']) {
-    schemas[name].properties.default_member_permissions = {
-      type: ['string', 'integer', 'null'],
-      pattern: '^\\d+$',
-    }
-  }
+function correct({ paths, components: { schemas } }) {
+  // Permissions are sent as strings.
+  const bitSet = { type: ['string', 'integer', 'null'], pattern: '^\\d+$' }
+  const overwrite =
+    paths['/channels/{channel_id}/permissions/{overwrite_id}'].put.requestBody.content['application/json']
+      .schema
+  for (const { properties } of [overwrite, schemas.ChannelPermissionOverwriteRequest])
+    properties.allow = properties.deny = bitSet
+  for (const name of ['CreateRoleRequest', 'UpdateRoleRequestPartial', 'ApplicationOAuth2InstallParams'])
+    schemas[name].properties.permissions = bitSet
+  for (const name of ['ApplicationCommandCreateRequest', 'ApplicationCommandUpdateRequest'])
+    schemas[name].properties.default_member_permissions = bitSet
+  // Neither a ban nor its removal needs a body.
+  for (const method of ['put', 'delete'])
+    paths['/guilds/{guild_id}/bans/{user_id}'][method].requestBody.required = false
   // A new attachment is referred to by its index.
   schemas.MessageAttachmentRequest.properties.id = { type: ['string', 'integer'], pattern: '^\\d+$' }
   // A field's error has a code such as BASE_TYPE_REQUIRED.
@@ -33,7 +41,7 @@ function correct(schemas) {
 
 function load() {
   const spec = JSON.parse(readFileSync(specPath as string, 'utf8'))
-  correct(spec.components.schemas)
+  correct(spec)
   const ajv = new Ajv2020({
     strict: false,
     inlineRefs: false,

@@ -72,3 +72,33 @@ export const COMMANDS = [
   { type: 3, name: 'Remind me' },
   { type: 2, name: 'Wave' },
 ]
+
+/** A multipart body with these files, each as [name, content]. */
+export function form(payload, ...files) {
+  const body = new FormData()
+  body.set('payload_json', JSON.stringify(payload))
+  for (const [index, [name, content]] of files.entries())
+    body.set(`files[${index}]`, new Blob([content]), name)
+  return body
+}
+
+/** Discord's JSON code for a refusal, and the status for anything else. */
+export const outcome = async (answer) => {
+  const { status, body } = await answer
+  return body.code || status
+}
+
+/** The names of the Gateway events from here on. */
+export function events(sim) {
+  const names = []
+  sim.onDispatch((name) => names.push(name))
+  return names
+}
+
+/** A simulator whose bot gives every interaction the answer that `answer` returns. */
+export function withBot(answer) {
+  const made = setUp()
+  made.sim.register(COMMANDS)
+  made.sim.connect('http://bot.invalid', async (request) => Response.json(answer(await request.json())))
+  return made
+}

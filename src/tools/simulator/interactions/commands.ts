@@ -2,7 +2,8 @@ import { refuse, SimulatorError } from '../errors.ts'
 import { ids } from '../world/default-world.ts'
 import { has } from '../world/permissions.ts'
 import type { SimMessage } from '../world/state.ts'
-import { wireMessage, wireUser } from '../world/wire.ts'
+import { wireUser } from '../world/wire.ts'
+import { wireMessage } from '../world/wire-message.ts'
 import type { World } from '../world/world.ts'
 import { type Command, type CommandOption, OptionType, parseLine, runnables } from './command-line.ts'
 import { contextOf, installs, type Outgoing, type Place } from './delivery.ts'
@@ -18,6 +19,8 @@ export function obstacle(world: World, place: Place, command: Command): string |
     return 'the app is not installed here'
   const guild = world.guildOf(channel)
   if (!guild) return undefined
+  const restraint = world.restraint(user.id, guild)
+  if (restraint) return restraint
   const held = world.permissions(user.id, channel)
   if (!has(held, 'ViewChannel', 'UseApplicationCommands')) return 'they may not use commands in this channel'
   if (has(held, 'Administrator')) return undefined
@@ -140,7 +143,7 @@ export function contextMenu(
   const values = new Values(world, place)
   const id = onUser
     ? values.entity(OptionType.User, target)
-    : values.add('messages', target.id, wireMessage(target))
+    : values.add('messages', target.id, wireMessage(world, target))
   return {
     ...base(world, place, command, force, { target_id: id, ...values.resolved }),
     type: 2,

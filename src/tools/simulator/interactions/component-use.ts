@@ -1,10 +1,9 @@
-import { type Component, flatten, Kind, SELECTS } from '../components.ts'
+import { flatten, Kind, SELECTS } from '../components.ts'
 import { refuse, SimulatorError } from '../errors.ts'
-import { lengthOf } from '../rules/form.ts'
-import type { InteractionState, SimMessage } from '../world/state.ts'
+import type { SimMessage } from '../world/state.ts'
 import type { World } from '../world/world.ts'
 import type { Outgoing, Place } from './delivery.ts'
-import { checkRange, Values } from './values.ts'
+import { Values } from './values.ts'
 
 /** A press of a button or, with `chosen`, a choice in a select menu. */
 export function useComponent(
@@ -29,6 +28,8 @@ export function useComponent(
     )
   }
   if (!force) {
+    const restraint = world.restraint(place.user.id, world.guildOf(place.channel))
+    if (restraint) refuse(`${place.user.displayName} cannot use "${ref}": ${restraint}.`)
     if (component.disabled) refuse(`"${ref}" is disabled.`)
     if (message.deleted || (message.visibleTo ?? place.user.id) !== place.user.id)
       refuse(`${place.user.displayName} cannot see that message.`)
@@ -48,46 +49,5 @@ export function useComponent(
       values: picked,
       ...values.resolved,
     },
-  }
-}
-
-/** Fills in the modal that answered `opener`. Fields are named by custom id or label; one left out keeps what it was shown with. */
-export function submitModal(
-  world: World,
-  place: Place,
-  opener: InteractionState | undefined,
-  entries: Record<string, string | string[]>,
-): Outgoing {
-  if (!opener?.modal) refuse('That interaction was not answered with a modal.')
-  const values = new Values(world, place)
-  const unused = new Set(Object.keys(entries))
-  const fill = (item: Component, label = item.label ?? ''): object => {
-    const { type, id, custom_id = '' } = item
-    if (item.components) return { type, id, components: item.components.map((child) => fill(child)) }
-    if (item.component) return { type, id, component: fill(item.component, label) }
-    if (type === Kind.Text) return { type, id }
-    const key = [custom_id, label].find((name) => unused.delete(name))
-    const entry = key === undefined ? undefined : entries[key]
-    if (type !== Kind.TextInput) {
-      const preset =
-        item.options?.filter((option) => option.default).map(({ value }) => value) ??
-        item.default_values?.map((value) => value.id)
-      return { type, id, custom_id, values: values.select(item, [entry ?? preset ?? []].flat()) }
-    }
-    const value = String(entry ?? item.value ?? '')
-    if (!value && item.required !== false) refuse(`"${label}" is required.`)
-    if (value)
-      checkRange(`The length of "${label}"`, lengthOf(value), item.min_length, item.max_length ?? 4000)
-    if (item.style === 1 && value.includes('\n')) refuse(`"${label}" takes one line.`)
-    return { type, id, custom_id, value }
-  }
-  const components = opener.modal.components.map((item) => fill(item))
-  if (unused.size > 0) refuse(`The modal has no field "${[...unused].join('", "')}".`)
-  return {
-    ...place,
-    type: 5,
-    source: world.messages.get(opener.sourceId ?? ''),
-    metadata: { triggering_interaction_metadata: opener.metadata },
-    data: { custom_id: opener.modal.custom_id, components, ...values.resolved },
   }
 }

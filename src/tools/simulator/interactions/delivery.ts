@@ -1,18 +1,19 @@
 import type { APIInteraction, APIMessageInteractionMetadata } from 'discord-api-types/v10'
 import { SimulatorError } from '../errors.ts'
 import { type Exchange, exchanges } from '../exchanges.ts'
-import { readBody } from '../rest/api.ts'
+import { readBody } from '../rest/body.ts'
 import type { Parts } from '../rest/context.ts'
 import { Field } from '../rules/form.ts'
+import { LIMITS } from '../rules/rules.ts'
 import { waitFor } from '../wait.ts'
 import { ids } from '../world/default-world.ts'
 import { bits } from '../world/permissions.ts'
 import type { InteractionState, SimChannel, SimMessage, SimUser } from '../world/state.ts'
-import { wireChannel, wireMember, wireMessage, wireUser } from '../world/wire.ts'
+import { wireChannel, wireMember, wireUser } from '../world/wire.ts'
+import { wireMessage } from '../world/wire-message.ts'
 import type { World } from '../world/world.ts'
 import { SimInteraction } from './interaction.ts'
 
-const ATTACHMENT_BYTES = 10 * 1024 * 1024
 const WITHOUT_BOT = bits('EmbedLinks', 'AttachFiles', 'MentionEveryone', 'UseExternalEmojis')
 
 /** Who acts, and where. */
@@ -36,7 +37,9 @@ export interface Outgoing extends Place {
 /** The installs through which the app is present, as `authorizing_integration_owners` has them. */
 export function installs(world: World, { user, channel }: Place, allowed = [0, 1]): Record<string, string> {
   const guild = world.guildOf(channel)
-  const byGuild = guild ? guild.members[ids.bot] : channel.type === 1 && world.sharesGuild(user.id)
+  const byGuild = guild
+    ? guild.members[ids.bot] || guild.commandsOnly
+    : channel.type === 1 && world.sharesGuild(user.id)
   return {
     ...(byGuild && allowed.includes(0) && { 0: guild?.id ?? '0' }),
     ...(user.installed && allowed.includes(1) && { 1: user.id }),
@@ -52,6 +55,9 @@ export function createInteraction(world: World, outgoing: Outgoing): SimInteract
   const id = world.nextId()
   const token = `aW50ZXJhY3Rpb24${id}${crypto.randomUUID().replaceAll('-', '')}`
   const owners = installs(world, outgoing, outgoing.integrationTypes)
+  // A component belongs to whoever's install made its message, no matter who uses it.
+  const installer = source?.interaction_metadata?.authorizing_integration_owners[1]
+  if (installer && world.users.get(installer)?.installed) owners[1] = installer
   const botPresent = guild ? guild.members[ids.bot] !== undefined : channel.type === 1
   const permissions = String(world.permissions(user.id, channel))
   const common = { id, type, authorizing_integration_owners: owners }
@@ -64,7 +70,7 @@ export function createInteraction(world: World, outgoing: Outgoing): SimInteract
     at: world.now(),
     userId: user.id,
     channelId: channel.id,
-    userOnly: !botPresent,
+    userOnly: !botPresent && !guild?.commandsOnly,
     sourceId: source?.id,
     followUpIds: [],
     metadata: { ...common, user: wireUser(user), ...outgoing.metadata } as APIMessageInteractionMetadata,
@@ -85,15 +91,15 @@ export function createInteraction(world: World, outgoing: Outgoing): SimInteract
     context: contextOf(channel),
     locale: outgoing.locale ?? 'en-US',
     entitlements: [],
-    attachment_size_limit: ATTACHMENT_BYTES,
+    attachment_size_limit: LIMITS.fileBytes,
     app_permissions: String(guild && botPresent ? world.permissions(ids.bot, channel) : WITHOUT_BOT),
-    ...(source && { message: wireMessage(source) }),
+    ...(source && { message: wireMessage(world, source) }),
     ...(guild
       ? {
           guild_id: guild.id,
           guild: { id: guild.id, locale: 'en-US', features: [] },
           guild_locale: 'en-US',
-          member: { ...wireMember(guild, user), permissions },
+          member: { roles: [], ...wireMember(guild, user), permissions },
         }
       : { user: wireUser(user) }),
   }

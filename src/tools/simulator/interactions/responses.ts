@@ -2,8 +2,9 @@ import { ApiError } from '../errors.ts'
 import { checkChoices } from '../rules/command-form.ts'
 import { readModal } from '../rules/component-form.ts'
 import type { Field } from '../rules/form.ts'
-import { type Draft, readMessage, type Upload } from '../rules/message-form.ts'
+import { type Draft, emptyDraft, readMessage } from '../rules/message-form.ts'
 import { Flag, LIMITS } from '../rules/rules.ts'
+import type { Upload } from '../rules/uploads.ts'
 import { ids } from '../world/default-world.ts'
 import type { Messages } from '../world/messages.ts'
 import { has } from '../world/permissions.ts'
@@ -36,15 +37,7 @@ export class Responses {
     if (type === 4) state.originalId = this.#post(state, readMessage(data, uploads)).id
     else if (type === 5) {
       const flags = Flag.Loading | ((data.at('flags').integer(0, 2 ** 31) ?? 0) & Flag.Ephemeral)
-      state.originalId = this.#post(state, {
-        content: '',
-        embeds: [],
-        components: [],
-        attachments: [],
-        uploads: [],
-        flags,
-        allowed: undefined,
-      }).id
+      state.originalId = this.#post(state, emptyDraft(flags)).id
     } else if (type === 8) {
       checkChoices(data.at('choices').required(), state.focusedType)
       state.choices = data.at('choices').value as InteractionState['choices']

@@ -1,13 +1,17 @@
 import { type Component, Kind } from '../components.ts'
 import { refuse, SimulatorError } from '../errors.ts'
 import { lengthOf } from '../rules/form.ts'
+import { LIMITS } from '../rules/rules.ts'
+import { type FileInput, uploadOf } from '../rules/uploads.ts'
 import { ids } from '../world/default-world.ts'
+import { attachmentOf } from '../world/files.ts'
 import { wireChannel, wirePartialMember, wireRole, wireUser } from '../world/wire.ts'
 import type { World } from '../world/world.ts'
 import { type CommandOption, OptionType } from './command-line.ts'
 import type { Place } from './delivery.ts'
 
-export type Value = string | number | boolean
+/** The value of a command's option. An attachment option takes a file, or the name of an empty one. */
+export type Value = string | number | boolean | FileInput
 
 const SELECT_TYPES: Record<number, number> = {
   [Kind.UserSelect]: OptionType.User,
@@ -49,6 +53,8 @@ export class Values {
 
   option(option: CommandOption, given: Value): Value {
     const { name, type, choices } = option
+    if (typeof given === 'object')
+      return type === OptionType.Attachment ? this.file(given) : refuse(`The option "${name}" takes no file.`)
     const text = String(given).trim()
     if (!text) refuse(`The option "${name}" needs a value.`)
     if (choices) {
@@ -75,21 +81,21 @@ export class Values {
         return /^(?:true|false)$/i.test(text)
           ? text.toLowerCase() === 'true'
           : refuse(`"${name}" must be true or false.`)
-      case OptionType.Attachment: {
-        const id = this.#world.nextId()
-        const url = `https://cdn.invalid/ephemeral-attachments/${id}/${encodeURIComponent(text)}`
-        return this.add('attachments', id, {
-          id,
-          filename: text,
-          size: 0,
-          url,
-          proxy_url: url,
-          ephemeral: true,
-        })
-      }
+      case OptionType.Attachment:
+        return this.file({ name: text, content: '' })
       default:
         return this.entity(type, text, option.channel_types)
     }
+  }
+
+  /** Stores a person's file, and returns its attachment id. */
+  file(input: FileInput): string {
+    const upload = uploadOf(input)
+    if (upload.size > LIMITS.fileBytes) refuse(`"${upload.name}" is larger than ${LIMITS.fileBytes} bytes.`)
+    const id = this.#world.nextId()
+    this.#world.uploads[id] = upload
+    const folder = `/ephemeral-attachments/${ids.bot}`
+    return this.add('attachments', id, { ...attachmentOf(this.#world, folder, id, upload), ephemeral: true })
   }
 
   select(select: Component, given: readonly string[]): string[] {

@@ -1,65 +1,49 @@
 import { Hono } from 'hono'
 import { ApiError } from '../errors.ts'
 import { type Exchange, exchanges } from '../exchanges.ts'
-import { Field, invalid } from '../rules/form.ts'
-import type { Upload } from '../rules/message-form.ts'
-import { LIMITS } from '../rules/rules.ts'
+import { Field } from '../rules/form.ts'
+import type { Upload } from '../rules/uploads.ts'
 import { sleep } from '../wait.ts'
+import { download } from '../world/files.ts'
+import { archiveIdleThreads } from '../world/threads.ts'
 import type { World } from '../world/world.ts'
 import { applicationRoutes } from './application-routes.ts'
+import { readBody, readReason } from './body.ts'
 import { channelRoutes } from './channel-routes.ts'
 import type { Parts, Routes } from './context.ts'
 import { directoryRoutes } from './directory-routes.ts'
 import { Faults, faultResponse } from './faults.ts'
-import { RateLimits } from './rate-limits.ts'
+import { markRoutes } from './mark-routes.ts'
+import { memberRoutes } from './member-routes.ts'
+import { messageRoutes } from './message-routes.ts'
+import { missingRoute, OwnRoutes } from './own-routes.ts'
+import type { RateLimits } from './rate-limits.ts'
+import { roleRoutes } from './role-routes.ts'
+import { threadRoutes } from './thread-routes.ts'
 import { webhookRoutes } from './webhook-routes.ts'
 
 export const API_PREFIX = '/api/v10'
 const HANG_MS = 60_000
+// Pins come before messages, whose ids would match the word "pins".
+const ROUTES = [
+  markRoutes,
+  messageRoutes,
+  channelRoutes,
+  threadRoutes,
+  memberRoutes,
+  roleRoutes,
+  webhookRoutes,
+  applicationRoutes,
+  directoryRoutes,
+]
 
 /** What `sim.fetch` rejects with when a fault drops the connection. It is a TypeError, as from a real `fetch`. */
 export class ConnectionDropped extends TypeError {}
 
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    throw new ApiError(50109)
-  }
-}
-
-/** Reads a JSON or multipart body into the exchange, and returns the files. */
-export async function readBody(source: Request | Response, into: { body?: unknown }): Promise<Upload[]> {
-  const bytes = await source.arrayBuffer()
-  if (bytes.byteLength === 0) return []
-  if (bytes.byteLength > LIMITS.requestBytes) throw new ApiError(40005)
-  const type = source.headers.get('content-type') ?? ''
-  if (/^application\/json\b/i.test(type)) {
-    into.body = parseJson(new TextDecoder().decode(bytes))
-    return []
-  }
-  if (!/^multipart\/form-data\b/i.test(type))
-    invalid(
-      [],
-      'CONTENT_TYPE_INVALID',
-      'Expected "Content-Type" header to be application/json or multipart/form-data.',
-    )
-  const form = await new Response(bytes, { headers: { 'content-type': type } })
-    .formData()
-    .catch(() => invalid([], 'MULTIPART_INVALID', 'Malformed multipart body.'))
-  const uploads: Upload[] = []
-  into.body = {}
-  for (const [key, value] of form) {
-    if (key === 'payload_json') into.body = parseJson(typeof value === 'string' ? value : await value.text())
-    else if (typeof value === 'string') Object.assign(into.body ?? {}, { [key]: value })
-    else uploads.push({ name: value.name, type: value.type, size: value.size, content: await value.text() })
-  }
-  return uploads
-}
-
 /** The REST API: faults, then User-Agent, token and rate limits, then the routes. */
 export class Api {
   readonly faults = new Faults()
+  readonly own = new OwnRoutes()
   readonly requests: Exchange[] = []
   readonly #world: World
   readonly #limits: RateLimits
@@ -67,10 +51,10 @@ export class Api {
 
   constructor(parts: Parts) {
     this.#world = parts.world
-    this.#limits = new RateLimits(parts.world)
-    for (const add of [channelRoutes, webhookRoutes, applicationRoutes, directoryRoutes])
-      add(this.#routes, parts)
-    this.#routes.notFound(() => new ApiError(0, { status: 404, message: '404: Not Found' }).response())
+    this.#limits = parts.limits
+    this.#routes.use(async (c, next) => (await this.own.answer(c.req.raw, c.env)) ?? next())
+    for (const add of ROUTES) add(this.#routes, parts)
+    this.#routes.notFound((c) => missingRoute(c.req.method, c.req.path))
     this.#routes.onError((error) => {
       if (error instanceof ApiError) return error.response()
       throw error
@@ -79,6 +63,7 @@ export class Api {
 
   async fetch(request: Request): Promise<Response> {
     const url = new URL(request.url)
+    if (/^\/(?:ephemeral-)?attachments\//.test(url.pathname)) return download(this.#world, url)
     if (!url.pathname.startsWith(`${API_PREFIX}/`))
       return new ApiError(0, { status: 404, message: '404: Not Found' }).response()
     const { rules } = this.#world
@@ -98,7 +83,7 @@ export class Api {
       this.requests.splice(0, this.requests.length - rules.keptRequests)
     try {
       const response = await this.#withFaults(exchange, request.signal, () =>
-        this.#answer(exchange, url.search, uploads),
+        this.#guarded(exchange, url.search, uploads),
       )
       const text = await response.text()
       exchange.status = response.status
@@ -129,6 +114,17 @@ export class Api {
     return response
   }
 
+  async #guarded(exchange: Exchange, search: string, uploads: Upload[] | ApiError): Promise<Response> {
+    const retryAfterMs = this.#limits.blockedMs
+    if (retryAfterMs > 0) {
+      exchange.fault = 'blocked'
+      return faultResponse({ kind: 'rate-limit', format: 'html', retryAfterMs }) as Response
+    }
+    const response = await this.#answer(exchange, search, uploads)
+    this.#limits.judge(exchange, response)
+    return response
+  }
+
   async #answer(exchange: Exchange, search: string, uploads: Upload[] | ApiError): Promise<Response> {
     const { method, path, headers } = exchange
     if (!/^DiscordBot \(\S+, [^)]+\)/.test(headers['user-agent'] ?? '')) return new ApiError(40333).response()
@@ -140,12 +136,14 @@ export class Api {
       if (admitted instanceof Response) return admitted
       limitHeaders = admitted
     }
+    if (/^\/(?:channels|guilds)\//.test(path)) archiveIdleThreads(this.#world)
     const response =
       uploads instanceof ApiError
         ? uploads.response()
         : await this.#routes.fetch(new Request(`http://discord.invalid${path}${search}`, { method }), {
             body: new Field(exchange.body),
             uploads,
+            reason: readReason(headers),
           })
     for (const [name, value] of Object.entries(limitHeaders)) response.headers.set(name, value)
     return response

@@ -4,9 +4,9 @@ import { readCommand } from '../rules/command-form.ts'
 import { Field } from '../rules/form.ts'
 import { LIMITS } from '../rules/rules.ts'
 import { ids } from '../world/default-world.ts'
-import { wireApplication } from '../world/wire.ts'
+import { installConfig, wireApplication } from '../world/wire.ts'
 import type { World } from '../world/world.ts'
-import { botGuild, noContent, type Parts, type Routes } from './context.ts'
+import { noContent, type Parts, type Routes } from './context.ts'
 
 const DAY_MS = 86_400_000
 const SELF_SERVE_INTENT_FLAGS = (1 << 13) | (1 << 15) | (1 << 19)
@@ -15,6 +15,31 @@ const same = (a: Omit<Command, 'id'>, b: Omit<Command, 'id'>): boolean =>
   a.name === b.name && a.type === b.type
 const commandsIn = (world: World, guildId?: string): Command[] =>
   world.commands.filter((command) => command.guild_id === guildId)
+
+const installsOf = (world: World): number[] => Object.keys(installConfig(world)).map(Number)
+
+function readInstallConfig(field: Field): ReturnType<typeof installConfig> {
+  const types = Object.keys(field.object()).filter((type) => field.at(type).present)
+  if (types.length === 0) field.fail('BASE_TYPE_MIN_LENGTH', 'Must be 1 or more in length.')
+  return Object.fromEntries(
+    types.map((type) => {
+      if (type !== '0' && type !== '1')
+        field.at(type).fail('ENUM_TYPE_COERCE', `Value "${type}" is not a valid enum value.`)
+      const params = field.at(type).at('oauth2_install_params')
+      if (!params.present) return [type, {}]
+      const allowed = type === '0' ? ['applications.commands', 'bot'] : ['applications.commands']
+      const scopes = params
+        .at('scopes')
+        .required()
+        .list(2, 1)
+        .map((scope) => scope.oneOf(allowed) as string)
+      return [
+        type,
+        { oauth2_install_params: { scopes, permissions: params.at('permissions').snowflake() || '0' } },
+      ]
+    }),
+  )
+}
 
 /** Replaces the global commands, or one server's. A command that was there keeps its id. */
 export function replaceCommands(
@@ -27,7 +52,7 @@ export function replaceCommands(
   const wanted = body
     .required()
     .list(130)
-    .map((field) => readCommand(field, guildId === undefined))
+    .map((field) => readCommand(field, guildId === undefined, installsOf(world)))
   if (wanted.some((command, index) => wanted.findIndex((other) => same(command, other)) !== index)) {
     body.fail('APPLICATION_COMMANDS_DUPLICATE_NAME', 'Application command names must be unique')
   }
@@ -53,7 +78,9 @@ function commandRoutes(app: Routes, world: World): void {
 
   function place(params: Record<string, string>): string | undefined {
     if (params.app !== ids.bot) throw new ApiError(10002)
-    return params.guild && botGuild(world, params.guild, 50001).id
+    const guild = world.guilds.get(params.guild ?? '')
+    if (params.guild && !guild?.members[ids.bot] && !guild?.commandsOnly) throw new ApiError(50001)
+    return guild?.id
   }
 
   function replace(body: Field, guildId?: string): Command[] {
@@ -90,7 +117,7 @@ function commandRoutes(app: Routes, world: World): void {
     app.put(path, (c) => Response.json(replace(c.env.body, place(c.req.param()))))
     app.post(path, (c) => {
       const guildId = place(c.req.param())
-      const command = readCommand(c.env.body, guildId === undefined)
+      const command = readCommand(c.env.body, guildId === undefined, installsOf(world))
       const existing = commandsIn(world, guildId)
       const others = existing.filter((old) => !same(old, command))
       return Response.json(replace(new Field([...others, command]), guildId).at(-1), {
@@ -136,6 +163,8 @@ export function applicationRoutes(app: Routes, { world, link }: Parts): void {
         .at('event_webhooks_types')
         .list(50)
         .map((type) => type.text(100, 1))
+    if (body.at('integration_types_config').present)
+      next.integration_types_config = readInstallConfig(body.at('integration_types_config'))
     const flags = body.at('flags').integer(0, 2 ** 31) ?? next.flags
     next.flags = (next.flags & ~SELF_SERVE_INTENT_FLAGS) | (flags & SELF_SERVE_INTENT_FLAGS)
     Object.assign(world.application, next)

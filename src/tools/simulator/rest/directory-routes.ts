@@ -2,16 +2,24 @@ import { ApiError } from '../errors.ts'
 import { ids } from '../world/default-world.ts'
 import { computePermissions } from '../world/permissions.ts'
 import type { SimUser } from '../world/state.ts'
-import { wireChannel, wireGuild, wireMember, wireRole, wireUser } from '../world/wire.ts'
-import { botGuild, type Parts, type Routes } from './context.ts'
+import { wireChannel, wireGuild, wireUser } from '../world/wire.ts'
+import { botGuild, knownUser, type Parts, type Routes } from './context.ts'
 
-/** Users, servers, roles, members and the Gateway's address. */
+/** These take only a person's OAuth2 token, so a good bot token gets a 401. */
+const BEARER_ONLY = [
+  '/oauth2/@me',
+  '/users/@me/connections',
+  '/users/@me/guilds/:guild/member',
+  '/users/@me/applications/:app/role-connection',
+  '/users/@me/applications/:app/entitlements',
+]
+
+/** Users, servers and the Gateway's address. */
 export function directoryRoutes(app: Routes, { world, gateway }: Parts): void {
-  function user(id: string): SimUser {
-    const found = world.users.get(id)
-    if (!found) throw new ApiError(10013)
-    return found
-  }
+  const user = (id: string): SimUser => knownUser(world, id)
+
+  for (const path of BEARER_ONLY)
+    app.all(path, () => new ApiError(0, { status: 401, message: '401: Unauthorized' }).response())
 
   app.get('/gateway', () => Response.json({ url: gateway().url }))
   app.get('/gateway/bot', () => Response.json(gateway()))
@@ -50,23 +58,5 @@ export function directoryRoutes(app: Routes, { world, gateway }: Parts): void {
       (channel) => channel.guildId === guild.id && !channel.thread && world.canView(ids.bot, channel),
     )
     return Response.json(visible.map((channel) => wireChannel(world, channel)))
-  })
-
-  app.get('/guilds/:guild/roles', (c) =>
-    Response.json(wireGuild(botGuild(world, c.req.param('guild'))).roles),
-  )
-
-  app.get('/guilds/:guild/roles/:role', (c) => {
-    const guild = botGuild(world, c.req.param('guild'))
-    const role = guild.roles.find(({ id }) => id === c.req.param('role'))
-    if (!role) throw new ApiError(10011)
-    return Response.json(wireRole(guild, role))
-  })
-
-  app.get('/guilds/:guild/members/:user', (c) => {
-    const guild = botGuild(world, c.req.param('guild'))
-    const member = user(c.req.param('user'))
-    if (!guild.members[member.id]) throw new ApiError(10007)
-    return Response.json(wireMember(guild, member))
   })
 }

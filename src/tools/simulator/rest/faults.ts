@@ -8,18 +8,23 @@ type Format = 'json' | 'text' | 'html'
 export type Fault = {
   /** Such as `POST /channels/:id/messages`: the method is optional, `:name` is one segment and `*` is anything. Default: all. */
   route?: string | RegExp | ((request: Exchange) => boolean)
-  /** Default: once, or without end when `probability` is given. */
+  /** Default: once, or without end when `probability` or `forMs` is given. */
   times?: number
+  /** An outage: the fault ends this long after it was added, by the simulator's clock. */
+  forMs?: number
   /** Matching requests to let through first. */
   skip?: number
+  /** Strikes each matching request with this chance, from 0 to 1. */
   probability?: number
+  /** The same seed strikes the same requests. */
   seed?: number
   /** Carry the request out before failing. Default: only for `drop`. */
   accept?: boolean
 } & (
   | {
       kind: 'rate-limit'
-      format?: Format /** null gives no hint at all. */
+      format?: Format
+      /** null gives no hint at all. */
       retryAfterMs?: number | null
       scope?: 'user' | 'global' | 'shared'
     }
@@ -67,14 +72,17 @@ export class Faults {
   readonly #active = new Map<(request: Exchange) => boolean, Fault>()
   #added = 0
 
-  add(fault: Fault): ActiveFault {
+  add(fault: Fault, now: number): ActiveFault {
     const matches = matcher(fault.route)
     // Faults that share a seed must not strike the same requests.
     const random = seeded((fault.seed ?? 1) + 7919 * this.#added++)
-    const times = fault.times ?? (fault.probability === undefined ? 1 : Number.POSITIVE_INFINITY)
+    const once = fault.probability === undefined && fault.forMs === undefined
+    const times = fault.times ?? (once ? 1 : Number.POSITIVE_INFINITY)
+    const endsAt = now + (fault.forMs ?? Number.POSITIVE_INFINITY)
     let skip = fault.skip ?? 0
     const handle = { hits: 0, clear: (): void => void this.#active.delete(strikes) }
     const strikes = (request: Exchange): boolean => {
+      if (request.at >= endsAt) return false
       if (handle.hits >= times || !matches(request) || skip-- > 0 || random() >= (fault.probability ?? 1))
         return false
       handle.hits++

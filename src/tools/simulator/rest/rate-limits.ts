@@ -28,10 +28,11 @@ export function tooManyRequests(
   )
 }
 
-/** The global limit, and a bucket for each channel and kind of write. */
+/** The global limit, a bucket for each channel and kind of write, and the block that invalid requests earn. */
 export class RateLimits {
   readonly #world: World
   readonly #windows = new Map<string, { used: number; endsAt: number }>()
+  #blockedUntil = 0
 
   constructor(world: World) {
     this.#world = world
@@ -48,7 +49,13 @@ export class RateLimits {
     if (!channelLimit || !channelId || method === 'GET') return {}
     const bucket = path.includes('/reactions/')
       ? 'reactions'
-      : `${method.toLowerCase()}-${path.split('/')[3]}`
+      : [
+          method.toLowerCase(),
+          ...path
+            .split('/')
+            .slice(3)
+            .filter((part) => !/^\d+$/.test(part)),
+        ].join('-')
     const { remaining, resetMs } = this.#take(`${bucket} ${channelId}`, channelLimit)
     const headers = {
       'x-ratelimit-bucket': bucket,
@@ -58,6 +65,28 @@ export class RateLimits {
       'x-ratelimit-reset-after': (resetMs / 1000).toFixed(3),
     }
     return remaining < 0 ? tooManyRequests(resetMs, 'user', headers) : headers
+  }
+
+  /** Counts against a limit that no header announces, such as the one on publishing. Returns the 429, if any. */
+  spend(key: string, limit: RateLimit | false): Response | undefined {
+    if (!limit) return undefined
+    const { remaining, resetMs } = this.#take(key, limit)
+    return remaining < 0 ? tooManyRequests(resetMs, 'shared') : undefined
+  }
+
+  /** How much longer the bot's address is blocked. */
+  get blockedMs(): number {
+    return Math.max(0, this.#blockedUntil - this.#world.now())
+  }
+
+  /** Counts an answer that Discord holds against the caller, and blocks the caller after too many. */
+  judge({ path }: Exchange, { status, headers }: Response): void {
+    const { invalidLimit, deadWebhookLimit } = this.#world.rules
+    const webhook = status === 404 ? /^\/webhooks\/[^/]+\/[^/]+/.exec(path)?.[0] : undefined
+    const invalid = [401, 403, 429].includes(status) && headers.get('x-ratelimit-scope') !== 'shared'
+    const limit = webhook ? deadWebhookLimit : invalid && invalidLimit
+    if (limit && this.#take(webhook ?? 'invalid', limit).remaining <= 0)
+      this.#blockedUntil = this.#world.now() + limit.windowMs
   }
 
   #take(key: string, { limit, windowMs }: RateLimit): { remaining: number; resetMs: number } {

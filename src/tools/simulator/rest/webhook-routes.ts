@@ -2,14 +2,14 @@ import { ApiError } from '../errors.ts'
 import { readMessage } from '../rules/message-form.ts'
 import { ids } from '../world/default-world.ts'
 import type { InteractionState, SimMessage } from '../world/state.ts'
-import { wireMessage } from '../world/wire.ts'
+import { wireMessage } from '../world/wire-message.ts'
 import { noContent, type Parts, type Routes } from './context.ts'
 
 /** The routes that an interaction's token opens. */
 export function webhookRoutes(app: Routes, { world, messages, responses }: Parts): void {
   function open(params: { app: string; token: string }): InteractionState {
     const state = world.interactions.get(params.token)
-    if (params.app !== ids.bot) throw new ApiError(10015)
+    if (params.app !== ids.bot || state?.dead) throw new ApiError(10015)
     if (!state || world.now() - state.at >= world.rules.tokenLifetimeMs) throw new ApiError(50027)
     // The webhook comes into being with the first response, so an edit that outruns it finds nothing.
     if (state.responseType === undefined || state.responseType === 8) throw new ApiError(10015)
@@ -33,18 +33,23 @@ export function webhookRoutes(app: Routes, { world, messages, responses }: Parts
     const type = state.responseType
     return Response.json({
       interaction: { id: state.id, type: state.type, response_message_id: message?.id },
-      ...(message && (type === 4 || type === 7) && { resource: { type, message: wireMessage(message) } }),
+      ...(message &&
+        (type === 4 || type === 7) && { resource: { type, message: wireMessage(world, message) } }),
     })
   })
 
   app.post('/webhooks/:app/:token', (c) =>
-    Response.json(wireMessage(responses.followUp(open(c.req.param()), c.env.body, c.env.uploads))),
+    Response.json(wireMessage(world, responses.followUp(open(c.req.param()), c.env.body, c.env.uploads))),
   )
-  app.get('/webhooks/:app/:token/messages/:message', (c) => Response.json(wireMessage(find(c.req.param()))))
+  app.get('/webhooks/:app/:token/messages/:message', (c) =>
+    Response.json(wireMessage(world, find(c.req.param()))),
+  )
 
   app.patch('/webhooks/:app/:token/messages/:message', (c) => {
     const message = find(c.req.param())
-    return Response.json(wireMessage(messages.edit(message, readMessage(c.env.body, c.env.uploads, message))))
+    return Response.json(
+      wireMessage(world, messages.edit(message, readMessage(c.env.body, c.env.uploads, message))),
+    )
   })
 
   app.delete('/webhooks/:app/:token/messages/:message', (c) => {

@@ -37,17 +37,31 @@ export function checkChoices(list: Field, type: number | undefined): number {
   }, 0)
 }
 
+/** A translated name must differ from the other options' default names, and from theirs in that language. */
+function checkTranslatedName(option: Field, siblings: Field[]): void {
+  const translations = option.at('name_localizations')
+  for (const [locale, name] of Object.entries(translations.object())) {
+    const clashes = (other: Field): boolean =>
+      other !== option &&
+      [other.at('name').value, other.at('name_localizations').at(locale).value].includes(name)
+    if (siblings.some(clashes))
+      translations.at(locale).fail('APPLICATION_COMMAND_OPTIONS_NAME_INVALID', 'Option name is already used')
+  }
+}
+
 function checkOptions(list: Field, allowed: number[]): number {
   const names = new Set<unknown>()
   const nested = new Set<boolean>()
   let optionalSeen = false
   let size = 0
-  for (const option of list.list(25)) {
+  const options = list.list(25)
+  for (const option of options) {
     const type = option.at('type').required().oneOf(allowed) as number
     size += localized(option, 'name', 32, true) + localized(option, 'description', 100)
     if (names.has(option.at('name').value))
       option.fail('APPLICATION_COMMAND_OPTIONS_NAME_INVALID', 'Option name is already used')
     names.add(option.at('name').value)
+    checkTranslatedName(option, options)
     if (nested.add(type <= 2).size > 1) {
       option.fail(
         'APPLICATION_COMMAND_OPTIONS_TYPE_INVALID',
@@ -79,7 +93,7 @@ function checkOptions(list: Field, allowed: number[]): number {
 }
 
 /** Checks one command, and returns it with Discord's defaults but no ids. */
-export function readCommand(body: Field, global: boolean): Omit<Command, 'id'> {
+export function readCommand(body: Field, global: boolean, installs: number[]): Omit<Command, 'id'> {
   const type = body.at('type').oneOf([1, 2, 3] as const) ?? 1
   let size = localized(body, 'name', 32, type === 1)
   if (type === 1)
@@ -118,7 +132,7 @@ export function readCommand(body: Field, global: boolean): Omit<Command, 'id'> {
     ...(global && {
       dm_permission: body.at('dm_permission').value !== false,
       contexts: numbers('contexts', 2) ?? null,
-      integration_types: numbers('integration_types', 1) ?? [0, 1],
+      integration_types: numbers('integration_types', 1) ?? installs,
     }),
   }
 }

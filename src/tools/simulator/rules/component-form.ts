@@ -1,12 +1,29 @@
-import { type Component, flatten, Kind, type Modal, SELECTS } from '../components.ts'
+import { type Component, flatten, Kind, type Modal, mediaOf, SELECTS } from '../components.ts'
 import type { Field } from './form.ts'
 import { LIMITS } from './rules.ts'
 
 const IN_CONTAINER = [Kind.Row, Kind.Section, Kind.Text, Kind.Gallery, Kind.File, Kind.Separator]
+const IN_LABEL = [
+  Kind.TextInput,
+  ...SELECTS,
+  Kind.FileUpload,
+  Kind.RadioGroup,
+  Kind.CheckboxGroup,
+  Kind.Checkbox,
+]
 const LINK_STYLE = 5
+const PREMIUM_STYLE = 6
 
 function checkButton(button: Field): void {
-  const link = button.at('style').required().integer(1, 5) === LINK_STYLE
+  const style = button.at('style').required().integer(1, 6)
+  const link = style === LINK_STYLE
+  if (style === PREMIUM_STYLE) {
+    button.at('sku_id').required().snowflake()
+    for (const key of ['custom_id', 'label', 'url', 'emoji'])
+      if (button.at(key).present)
+        button.at(key).fail('COMPONENT_FIELD_NOT_ALLOWED', 'A premium button cannot have this field')
+    return
+  }
   if (!button.at('label').text(80) && !button.at('emoji').present)
     button.at('label').fail('BASE_TYPE_REQUIRED', 'This field is required')
   if (button.at('url').present && button.at('custom_id').present) {
@@ -19,14 +36,35 @@ function checkButton(button: Field): void {
   else button.at('custom_id').required().text(100, 1)
 }
 
-function checkSelect(select: Field, kind: number): void {
-  select.at('custom_id').required().text(100, 1)
+/** Checks how many values an input takes, and returns the most. */
+function checkCount(input: Field, limit: number, inModal: boolean, fallback = 1): number {
+  const max = input.at('max_values').integer(1, limit) ?? fallback
+  const min = input.at('min_values').integer(0, max)
+  if (inModal && min === 0 && input.at('required').boolean() !== false)
+    input
+      .at('min_values')
+      .fail('COMPONENT_REQUIRED_MIN_VALUES', 'Must be at least 1 unless required is false')
+  return max
+}
+
+function checkSelect(select: Field, kind: number, inModal: boolean): void {
   select.at('placeholder').text(150)
-  const max = select.at('max_values').integer(1, 25) ?? 1
-  select.at('min_values').integer(0, max)
-  if (kind !== Kind.StringSelect) return
+  const max = checkCount(select, 25, inModal)
+  if (select.at('disabled').boolean() && inModal)
+    select.at('disabled').fail('COMPONENT_DISABLED_IN_MODAL', 'A modal cannot have a disabled component')
+  if (kind === Kind.StringSelect) checkOptions(select.at('options'), 25, max, max)
+  for (const preset of select.at('default_values').list(max)) {
+    preset.at('id').required().snowflake()
+    preset.at('type').required().oneOf(['user', 'role', 'channel'])
+  }
+}
+
+function checkOptions(list: Field, most: number, least: number, chosen: number): void {
   const values = new Set<string>()
-  for (const option of select.at('options').required().list(25, max)) {
+  const options = list.required().list(most, least)
+  if (options.filter((option) => option.at('default').boolean()).length > chosen)
+    list.fail('COMPONENT_TOO_MANY_DEFAULT_VALUES', 'More options are defaults than can be chosen')
+  for (const option of options) {
     option.at('label').required().text(100, 1)
     option.at('description').text(100)
     const value = option.at('value').required().text(100, 1)
@@ -36,8 +74,14 @@ function checkSelect(select: Field, kind: number): void {
   }
 }
 
+function checkMedia(holder: Field, key = 'media'): void {
+  const schemes = key === 'file' ? ['attachment:'] : ['http:', 'https:', 'attachment:']
+  holder.at(key).required().at('url').required().url(2048, schemes)
+  holder.at('description').text(1024)
+  holder.at('spoiler').boolean()
+}
+
 function checkTextInput(input: Field): void {
-  input.at('custom_id').required().text(100, 1)
   input.at('style').required().oneOf([1, 2])
   input.at('placeholder').text(100)
   const max = input.at('max_length').integer(1, 4000) ?? 4000
@@ -56,12 +100,26 @@ function checkRow(row: Field, inModal: boolean): void {
 
 function check(component: Field, allowed: readonly number[], inModal = false): number {
   const kind = component.at('type').required().oneOf(allowed) as number
+  component.at('id').integer(0, 2 ** 31 - 1)
+  if (IN_LABEL.includes(kind)) component.at('custom_id').required().text(100, 1)
   if (kind === Kind.Row) checkRow(component, inModal)
   else if (kind === Kind.Button) checkButton(component)
   else if (kind === Kind.TextInput) checkTextInput(component)
-  else if (SELECTS.includes(kind)) checkSelect(component, kind)
+  else if (SELECTS.includes(kind)) checkSelect(component, kind, inModal)
+  else if (kind === Kind.FileUpload) checkCount(component, 10, true)
+  else if (kind === Kind.RadioGroup) checkOptions(component.at('options'), 10, 2, 1)
+  else if (kind === Kind.CheckboxGroup) {
+    const max = checkCount(component, 10, true, component.at('options').required().list(10, 1).length)
+    checkOptions(component.at('options'), 10, max, max)
+  } else if (kind === Kind.Checkbox) component.at('default').boolean()
+  else if (kind === Kind.Thumbnail) checkMedia(component)
+  else if (kind === Kind.File) checkMedia(component, 'file')
+  else if (kind === Kind.Gallery)
+    for (const item of component.at('items').required().list(10, 1)) checkMedia(item)
+  else if (kind === Kind.Separator) component.at('spacing').oneOf([1, 2])
   else if (kind === Kind.Text) component.at('content').required().text(4000, 1)
   else if (kind === Kind.Container) {
+    component.at('accent_color').integer(0, 0xffffff)
     for (const child of component.at('components').required().list(LIMITS.componentsPerMessage, 1))
       check(child, IN_CONTAINER)
   } else if (kind === Kind.Section) {
@@ -70,7 +128,7 @@ function check(component: Field, allowed: readonly number[], inModal = false): n
   } else if (kind === Kind.Label) {
     component.at('label').required().text(45, 1)
     component.at('description').text(100)
-    check(component.at('component').required(), [Kind.TextInput, ...SELECTS])
+    check(component.at('component').required(), IN_LABEL, true)
   }
   return kind
 }
@@ -84,7 +142,9 @@ function complete(list: Field): Component[] {
   const customIds = all.flatMap((item) => item.custom_id ?? [])
   if (new Set(customIds).size < customIds.length)
     list.fail('COMPONENT_CUSTOM_ID_DUPLICATED', 'Component custom id cannot be duplicated')
-  const taken = new Set(all.map((item) => item.id))
+  const given = all.flatMap((item) => item.id || [])
+  const taken = new Set(given)
+  if (taken.size < given.length) list.fail('COMPONENT_ID_DUPLICATED', 'Component id cannot be duplicated')
   let next = 1
   for (const item of all) {
     while (taken.has(next)) next++
@@ -101,6 +161,17 @@ export function readComponents(list: Field, v2: boolean): Component[] {
     check(component, v2 ? [...IN_CONTAINER, Kind.Container] : [Kind.Row])
   }
   return complete(list)
+}
+
+/** Refuses an `attachment://` address in a component that names none of the message's files. */
+export function checkReferences(list: Field, components: readonly object[], filenames: string[]): void {
+  for (const { url } of flatten(components).flatMap(mediaOf)) {
+    if (url.startsWith('attachment://') && !filenames.includes(url.slice('attachment://'.length)))
+      list.fail(
+        'UNFURLED_MEDIA_ITEM_REFERENCED_ATTACHMENT_NOT_FOUND',
+        `The referenced attachment ("${url}") was not found.`,
+      )
+  }
 }
 
 export function readModal(data: Field): Modal {

@@ -74,6 +74,24 @@ export class Field {
     return this.value as T | undefined
   }
 
+  boolean(): boolean | undefined {
+    if (this.present && typeof this.value !== 'boolean')
+      this.fail('BASE_TYPE_BOOLEAN', 'Must be either true or false.')
+    return this.value as boolean | undefined
+  }
+
+  /** An ISO 8601 time, in milliseconds. */
+  time(): number | undefined {
+    if (!this.present) return undefined
+    const ms = /^\d{4}-\d\d-\d\d/.test(this.text(40)) ? Date.parse(this.text(40)) : Number.NaN
+    return Number.isNaN(ms) ? this.fail('DATE_TIME_TYPE_PARSE', 'Could not parse. Should be ISO8601.') : ms
+  }
+
+  /** Whether the key is there, even as null. */
+  has(key: string): boolean {
+    return key in this.object()
+  }
+
   snowflake(): string {
     const text = String(this.value ?? '')
     if (this.present && !/^\d{1,20}$/.test(text)) this.fail('NUMBER_TYPE_COERCE', 'Value is not snowflake.')

@@ -1,17 +1,9 @@
 import type { APIEmbed, APIMessage } from 'discord-api-types/v10'
 import { ApiError } from '../errors.ts'
-import { readComponents } from './component-form.ts'
+import { checkReferences, readComponents } from './component-form.ts'
 import { type Field, lengthOf } from './form.ts'
 import { Flag, LIMITS } from './rules.ts'
-
-/** A file in a multipart request. */
-export interface Upload {
-  name: string
-  type: string
-  size: number
-  /** Decoded as UTF-8. */
-  content: string
-}
+import { readAttachments, type Upload } from './uploads.ts'
 
 export interface AllowedMentions {
   parse: string[]
@@ -27,6 +19,17 @@ export interface Draft
   uploads: Upload[]
   allowed: AllowedMentions | undefined
 }
+
+/** A message with nothing in it, which only Discord itself can make. */
+export const emptyDraft = (flags: number): Draft => ({
+  content: '',
+  embeds: [],
+  components: [],
+  attachments: [],
+  uploads: [],
+  flags,
+  allowed: undefined,
+})
 
 function readEmbeds(list: Field): APIEmbed[] {
   let total = 0
@@ -98,29 +101,26 @@ export function readMessage(body: Field, uploads: Upload[], previous?: APIMessag
       (asked & (Flag.SuppressEmbeds | Flag.ComponentsV2))
     : asked & (Flag.SuppressEmbeds | Flag.Ephemeral | Flag.Silent | Flag.ComponentsV2)
   const v2 = (flags & Flag.ComponentsV2) !== 0
-  const kept = body
-    .at('attachments')
-    .list(10)
-    .map((file) => file.at('id').required().snowflake())
+  const attached = readAttachments(body, uploads, previous?.attachments)
   const draft: Draft = {
     content: given('content') ? body.at('content').text(2000).trim() : (previous?.content ?? ''),
     embeds: given('embeds') ? readEmbeds(body.at('embeds')) : (previous?.embeds ?? []),
     components: given('components')
       ? (readComponents(body.at('components'), v2) as Draft['components'])
       : (previous?.components ?? []),
-    attachments:
-      previous?.attachments.filter((file) => !given('attachments') || kept.includes(file.id)) ?? [],
+    ...attached,
     flags,
-    uploads,
     allowed: readAllowedMentions(body.at('allowed_mentions')),
   }
-  const files = draft.attachments.length + uploads.length
+  const files = draft.attachments.length + draft.uploads.length
   if (files > 10) body.at('attachments').fail('BASE_TYPE_MAX_LENGTH', 'Must be 10 or fewer in length.')
   if (v2 && (draft.content || draft.embeds.length > 0)) {
     body
       .at(draft.content ? 'content' : 'embeds')
       .fail('MESSAGE_CANNOT_USE_LEGACY_FIELDS_WITH_COMPONENTS_V2', 'Cannot be used with IS_COMPONENTS_V2')
   }
+  const names = [...draft.attachments.map((file) => file.filename), ...draft.uploads.map((file) => file.name)]
+  checkReferences(body.at('components'), draft.components, names)
   if (!draft.content && draft.embeds.length + draft.components.length + files === 0) throw new ApiError(50006)
   return draft
 }

@@ -12,6 +12,8 @@ export const ids = {
   admin: '1200000000000000014',
   /** Owns the application, and is a plain member of the servers. */
   owner: '1200000000000000015',
+  /** An administrator who does not own the server. */
+  admin2: '1200000000000000016',
   guild: '1200000000000000100',
   general: '1200000000000000101',
   random: '1200000000000000102',
@@ -22,11 +24,17 @@ export const ids = {
   /** The bot cannot post here. */
   locked: '1200000000000000105',
   thread: '1200000000000000106',
+  forum: '1200000000000000107',
+  /** An announcement channel. Members read; moderators and the bot post and publish. */
+  announcements: '1200000000000000108',
+  voice: '1200000000000000109',
   moderatorRole: '1200000000000000151',
   adminRole: '1200000000000000152',
   botRole: '1200000000000000153',
   /** The one mentionable role. */
   subscriberRole: '1200000000000000154',
+  /** The lowest role, which nobody holds. */
+  regularRole: '1200000000000000155',
   otherGuild: '1200000100000000200',
   lobby: '1200000100000000201',
   /** A server without the bot. */
@@ -35,6 +43,15 @@ export const ids = {
   /** A group DM of the two members. */
   group: '1200000000000000401',
 } as const
+
+/** What the second edition of the default world added. A test's own thing of the same name is found first. */
+export const SECOND_EDITION: readonly string[] = [
+  ids.admin2,
+  ids.forum,
+  ids.announcements,
+  ids.voice,
+  ids.regularRole,
+]
 
 export const EVERYONE: PermissionName[] = [
   'ViewChannel',
@@ -47,8 +64,12 @@ export const EVERYONE: PermissionName[] = [
   'UseExternalEmojis',
   'UseApplicationCommands',
   'UseExternalApps',
+  'CreatePublicThreads',
+  'CreatePrivateThreads',
+  'Connect',
 ]
 
+const MODERATION: PermissionName[] = ['BanMembers', 'ManageRoles', 'ManageChannels']
 const JOINED_AT = Date.UTC(2024, 0, 26)
 const MEMBERS_AND_CONTENT_INTENTS = (1 << 15) | (1 << 19)
 
@@ -98,6 +119,7 @@ const onlyStaff = (permission: PermissionName): SimChannel['overwrites'] => [
 export function defaultWorld(keys: Keys): Snapshot {
   return {
     format: 1,
+    edition: 2,
     keys,
     token: `${btoa(ids.bot).replaceAll('=', '')}.local.simulator-${keys.privateKey.slice(0, 16)}`,
     lastId: '0',
@@ -113,18 +135,29 @@ export function defaultWorld(keys: Keys): Snapshot {
       user('moderator', 'Otto'),
       user('admin', 'Ada'),
       user('owner', 'Olive'),
+      user('admin2', 'Ivo'),
     ],
     guilds: [
       guild(
         ids.guild,
         'Workshop',
         [
+          role(ids.regularRole, 'Regulars', [], 0x7aa2f7),
           role(ids.subscriberRole, 'Subscribers', []),
-          role(ids.botRole, 'Bots', []),
+          { ...role(ids.botRole, 'Bots', ['ReadMessageHistory', ...MODERATION]), managed: true },
           role(
             ids.moderatorRole,
             'Moderators',
-            ['ManageMessages', 'ManageThreads', 'KickMembers', 'ModerateMembers'],
+            [
+              'ManageMessages',
+              'ManageThreads',
+              'KickMembers',
+              'ModerateMembers',
+              'PinMessages',
+              'BypassSlowmode',
+              'ViewAuditLog',
+              ...MODERATION,
+            ],
             0x3ddc97,
           ),
           role(ids.adminRole, 'Admins', ['Administrator'], 0xf7b955),
@@ -136,6 +169,7 @@ export function defaultWorld(keys: Keys): Snapshot {
           [ids.moderator, ids.moderatorRole],
           [ids.admin, ids.adminRole],
           [ids.owner],
+          [ids.admin2, ids.adminRole],
         ],
       ),
       guild(
@@ -157,6 +191,17 @@ export function defaultWorld(keys: Keys): Snapshot {
       text('news', ids.guild, onlyStaff('SendMessages')),
       text('staff', ids.guild, onlyStaff('ViewChannel')),
       text('locked', ids.guild, [{ id: ids.bot, type: 1, allow: '0', deny: String(bits('SendMessages')) }]),
+      {
+        ...text('forum', ids.guild),
+        type: 15,
+        tags: [
+          { id: '1200000000000000171', name: 'Question', moderated: false },
+          { id: '1200000000000000172', name: 'News', moderated: false },
+          { id: '1200000000000000173', name: 'Solved', moderated: true },
+        ],
+      },
+      { ...text('announcements', ids.guild, onlyStaff('SendMessages')), type: 5 },
+      { ...text('voice', ids.guild), type: 2 },
       text('lobby', ids.otherGuild),
       text('away', ids.awayGuild),
       { id: ids.group, name: 'group', type: 3, overwrites: [], recipients: [ids.member, ids.member2] },
@@ -164,5 +209,27 @@ export function defaultWorld(keys: Keys): Snapshot {
     commands: [],
     messages: [],
     interactions: [],
+  }
+}
+
+/** Gives a world that was stored before the second edition what that edition added. Nothing is taken away. */
+export function upgrade(state: Snapshot): void {
+  if (state.edition) return
+  const fresh = defaultWorld(state.keys)
+  const added = <T extends { id: string }>(items: T[]): T[] =>
+    items.filter(({ id }) => SECOND_EDITION.includes(id))
+  state.users.push(...added(fresh.users))
+  for (const model of fresh.guilds) {
+    const stored = state.guilds.find(({ id }) => id === model.id)
+    if (!stored) continue
+    for (const old of stored.roles) {
+      const current = model.roles.find(({ id }) => id === old.id)
+      old.permissions = String(BigInt(old.permissions) | BigInt(current?.permissions ?? 0))
+      if (current?.managed) old.managed = true
+    }
+    stored.roles.splice(1, 0, ...added(model.roles))
+    for (const [id, member] of Object.entries(model.members))
+      if (SECOND_EDITION.includes(id)) stored.members[id] = member
+    state.channels.push(...added(fresh.channels).filter(({ guildId }) => guildId === model.id))
   }
 }

@@ -2,13 +2,16 @@ import type { APIMessage } from 'discord-api-types/v10'
 import { flatten } from '../components.ts'
 import { ApiError } from '../errors.ts'
 import { Listeners } from '../listeners.ts'
-import type { AllowedMentions, Draft } from '../rules/message-form.ts'
+import { type AllowedMentions, type Draft, emptyDraft } from '../rules/message-form.ts'
 import { Flag, LIMITS } from '../rules/rules.ts'
 import { ids } from './default-world.ts'
+import { attachmentOf } from './files.ts'
 import { has } from './permissions.ts'
 import type { SimChannel, SimMessage } from './state.ts'
-import { iso, wireEmoji, wireMember, wireMessage, wirePartialMember, wireUser } from './wire.ts'
-import type { World } from './world.ts'
+import { joinThread, touchThread } from './threads.ts'
+import { iso, wireEmoji, wireMember, wirePartialMember, wireUser } from './wire.ts'
+import { wireMessage } from './wire-message.ts'
+import { compareIds, type World } from './world.ts'
 
 /** All that a person can read in a message: content, embeds and text components, a line each. */
 export function textOf(message: Pick<APIMessage, 'content' | 'embeds' | 'components'>): string {
@@ -83,7 +86,7 @@ export class Messages {
     this.#apply(message, draft, true)
     world.messages.set(message.id, message)
     this.#rememberNonce(message)
-    if (channel.thread && !message.visibleTo) channel.thread.archived = false
+    if (!message.visibleTo) this.#enter(channel, message)
     this.#announce(message, 'create')
     return message
   }
@@ -97,8 +100,63 @@ export class Messages {
   }
 
   delete(message: SimMessage): void {
-    message.deleted = true
+    this.#remove(message)
     this.#announce(message, 'delete')
+  }
+
+  /** Deletes messages of one channel, with one event for them all. */
+  deleteMany(doomed: SimMessage[]): void {
+    for (const message of doomed) {
+      this.#remove(message)
+      this.changed.emit(message, 'delete')
+    }
+    const [first] = doomed
+    if (first)
+      this.#dispatch(first, 'MESSAGE_DELETE_BULK', {
+        ids: doomed.map(({ id }) => id),
+        channel_id: first.channel_id,
+      })
+  }
+
+  /** A channel's messages that anyone can fetch, oldest first. */
+  history(channelId: string): SimMessage[] {
+    return [...this.#world.messages.values()]
+      .filter((message) => message.channel_id === channelId && !message.deleted && !message.visibleTo)
+      .sort((a, b) => compareIds(a.id, b.id))
+  }
+
+  /** Changes flags alone, which does not mark a message as edited. */
+  setFlags(message: SimMessage, flags: number): void {
+    message.flags = flags
+    this.#announce(message, 'update')
+  }
+
+  pin(message: SimMessage, userId: string, pinned: boolean): void {
+    const { id, channel_id } = message
+    message.pinned = pinned
+    // Pins are paged by time, so no two in a channel share one.
+    const latest = Math.max(0, ...this.history(channel_id).flatMap(({ pinnedAt }) => pinnedAt ?? []))
+    message.pinnedAt = pinned ? Math.max(Math.floor(this.#world.now()), latest + 1) : undefined
+    this.#announce(message, 'update')
+    this.#dispatch(message, 'CHANNEL_PINS_UPDATE', { channel_id })
+    if (!pinned) return
+    this.create(this.#world.channel(channel_id), userId, emptyDraft(0), {
+      via: 'system',
+      type: 6,
+      message_reference: { type: 0, channel_id, message_id: id },
+    })
+  }
+
+  /** Removes every reaction, or all with one emoji. */
+  clearReactions(message: SimMessage, emoji?: string): void {
+    const where = { channel_id: message.channel_id, message_id: message.id }
+    if (emoji === undefined) {
+      message.reactors = {}
+      this.#dispatch(message, 'MESSAGE_REACTION_REMOVE_ALL', where)
+    } else {
+      delete message.reactors[emoji]
+      this.#dispatch(message, 'MESSAGE_REACTION_REMOVE_EMOJI', { ...where, emoji: wireEmoji(emoji) })
+    }
   }
 
   react(message: SimMessage, userId: string, emoji: string, on: boolean): void {
@@ -125,6 +183,24 @@ export class Messages {
     })
   }
 
+  #remove(message: SimMessage): void {
+    const thread = this.#world.channels.get(message.channel_id)?.thread
+    if (thread?.sent && !message.deleted && !message.visibleTo && message.id !== message.channel_id)
+      thread.deleted = (thread.deleted ?? 0) + 1
+    message.deleted = true
+  }
+
+  /** A message reopens its thread, and brings in its author and whoever it mentions. */
+  #enter(channel: SimChannel, message: SimMessage): void {
+    channel.lastMessageId = message.id
+    if (!channel.thread) return
+    if (message.id !== channel.id) channel.thread.sent = (channel.thread.sent ?? 0) + 1
+    touchThread(this.#world, channel)
+    if (message.via === 'interaction') return
+    for (const id of [message.author.id, ...message.pinged.users])
+      if (has(this.#world.permissions(id, channel), 'ViewChannel')) joinThread(this.#world, channel, id)
+  }
+
   #rememberNonce(message: SimMessage): void {
     if (message.nonce !== undefined) this.#byNonce.set(String(message.nonce), message)
   }
@@ -134,15 +210,7 @@ export class Messages {
     Object.assign(message, { content, embeds, components, flags, attachments: [...draft.attachments] })
     for (const upload of draft.uploads) {
       const id = this.#world.nextId()
-      const url = `https://cdn.invalid/attachments/${message.channel_id}/${id}/${encodeURIComponent(upload.name)}`
-      message.attachments.push({
-        id,
-        filename: upload.name,
-        size: upload.size,
-        content_type: upload.type,
-        url,
-        proxy_url: url,
-      })
+      message.attachments.push(attachmentOf(this.#world, `/attachments/${message.channel_id}`, id, upload))
       message.files[id] = upload
     }
     const everything = message.via !== 'interaction'
@@ -187,14 +255,17 @@ export class Messages {
     const data =
       change === 'delete'
         ? { id: message.id, channel_id: message.channel_id }
-        : { ...wireMessage(message), ...(guild && { member: wirePartialMember(guild, message.author.id) }) }
+        : {
+            ...wireMessage(this.#world, message, change === 'create'),
+            ...(guild && { member: wirePartialMember(guild, message.author.id) }),
+          }
     this.changed.emit(message, change)
     this.#dispatch(message, `MESSAGE_${change.toUpperCase()}`, data)
   }
 
   #dispatch(message: SimMessage, name: string, data: object): void {
     const channel = this.#world.channels.get(message.channel_id)
-    if (message.visibleTo || !channel || !this.#world.canView(ids.bot, channel)) this.#world.changed.emit()
+    if (message.visibleTo || !channel || !this.#world.canRead(ids.bot, channel)) this.#world.changed.emit()
     else this.#world.dispatch(name, { ...data, ...(message.guild_id && { guild_id: message.guild_id }) })
   }
 }

@@ -1,26 +1,40 @@
 import type { SimChannel, SimGuild } from './state.ts'
 
 const BITS = {
+  CreateInstantInvite: 0,
   KickMembers: 1,
   BanMembers: 2,
   Administrator: 3,
   ManageChannels: 4,
   ManageGuild: 5,
   AddReactions: 6,
+  ViewAuditLog: 7,
   ViewChannel: 10,
   SendMessages: 11,
+  SendTTSMessages: 12,
   ManageMessages: 13,
   EmbedLinks: 14,
   AttachFiles: 15,
   ReadMessageHistory: 16,
   MentionEveryone: 17,
   UseExternalEmojis: 18,
+  Connect: 20,
+  Speak: 21,
+  ChangeNickname: 26,
+  ManageNicknames: 27,
   ManageRoles: 28,
+  ManageWebhooks: 29,
   UseApplicationCommands: 31,
+  ManageEvents: 33,
   ManageThreads: 34,
+  CreatePublicThreads: 35,
+  CreatePrivateThreads: 36,
   SendMessagesInThreads: 38,
   ModerateMembers: 40,
+  SendPolls: 49,
   UseExternalApps: 50,
+  PinMessages: 51,
+  BypassSlowmode: 52,
 } as const
 
 /** The permissions that the simulator knows by name. */
@@ -51,4 +65,18 @@ export function computePermissions(
     for (const { allow } of applying) held |= BigInt(allow)
   }
   return held
+}
+
+/** The permissions in a bit set that the simulator knows by name. */
+export const namesOf = (held: bigint): PermissionName[] =>
+  (Object.keys(BITS) as PermissionName[]).filter((name) => has(held, name))
+
+/** The position of a member's highest role. The server's owner is above every role. */
+export function rankOf(guild: SimGuild, userId: string): number {
+  if (guild.ownerId === userId) return Number.POSITIVE_INFINITY
+  const held = guild.members[userId]?.roles ?? []
+  return Math.max(
+    0,
+    guild.roles.findLastIndex((role) => held.includes(role.id)),
+  )
 }

@@ -1,7 +1,7 @@
 import type { APIMessage, APIMessageInteractionMetadata } from 'discord-api-types/v10'
 import type { Modal } from '../components.ts'
 import type { Command } from '../interactions/command-line.ts'
-import type { Upload } from '../rules/message-form.ts'
+import type { Upload } from '../rules/uploads.ts'
 import type { Keys } from '../signing.ts'
 
 /** A person, or the bot. */
@@ -15,13 +15,40 @@ export interface SimUser {
   installed: boolean
 }
 
-/** A role. `@everyone` has its server's id. */
+/** A role. `@everyone` has its server's id. Its place in the server's `roles` is its rank, lowest first. */
 export interface SimRole {
   id: string
   name: string
   permissions: string
   mentionable: boolean
   color: number
+  /** Belongs to an integration, so nobody can give it or take it away. */
+  managed?: boolean
+}
+
+/** Someone's place in a server. */
+export interface SimMember {
+  /** Role ids, without `@everyone`. */
+  roles: string[]
+  joinedAt: number
+  nick?: string
+  /** Has not yet passed membership screening. */
+  pending?: boolean
+  /** When their timeout ends. It stays set after that, as on Discord. */
+  timeoutUntil?: number
+}
+
+/** An entry of a server's audit log, as Discord gives it. */
+export interface AuditEntry {
+  id: string
+  /** One of Discord's `AuditLogEvent` numbers, such as 22 for a ban. */
+  action_type: number
+  user_id: string
+  target_id: string
+  /** From the `X-Audit-Log-Reason` header. */
+  reason?: string
+  changes?: { key: string; old_value?: unknown; new_value?: unknown }[]
+  options?: Record<string, string>
 }
 
 /** Allows or denies a command to a role (type 1), a member (2) or a channel (3). */
@@ -37,9 +64,45 @@ export interface SimGuild {
   name: string
   ownerId: string
   roles: SimRole[]
-  members: Record<string, { roles: string[]; joinedAt: number }>
+  /** By user id. */
+  members: Record<string, SimMember>
+  /** By user id. */
+  bans?: Record<string, { reason: string | null }>
+  /** Oldest first. */
+  auditLog?: AuditEntry[]
+  /** The server added the app's commands without its bot user. */
+  commandsOnly?: boolean
   /** By command id, or by the application's for all its commands. */
   commandOverrides?: Record<string, CommandOverride[]>
+}
+
+/** What a channel allows and denies to a role (type 0) or a member (1), as bit sets. */
+export interface Overwrite {
+  id: string
+  type: 0 | 1
+  allow: string
+  deny: string
+}
+
+/** What a thread or forum post has besides a channel's fields. */
+export interface SimThread {
+  parentId: string
+  archived: boolean
+  locked: boolean
+  ownerId?: string
+  /** When each member joined, by user id. */
+  members?: Record<string, number>
+  invitable?: boolean
+  /** The ids of a forum post's tags. */
+  tags?: string[]
+  autoArchiveMinutes?: number
+  /** The last activity. A thread without it never archives itself. */
+  activeAt?: number
+  /** When `archived` last changed. */
+  archivedAt?: number
+  /** How many messages were sent and deleted, a forum post's first one apart. */
+  sent?: number
+  deleted?: number
 }
 
 /** A server's channel or thread, a DM with the bot (type 1), or a group DM without it (type 3). */
@@ -48,17 +111,29 @@ export interface SimChannel {
   name: string
   type: number
   guildId?: string
-  overwrites: { id: string; type: 0 | 1; allow: string; deny: string }[]
-  thread?: { parentId: string; archived: boolean; locked: boolean }
+  overwrites: Overwrite[]
+  thread?: SimThread
+  topic?: string
+  nsfw?: boolean
+  /** The seconds that a person must wait between messages. */
+  slowmode?: number
+  flags?: number
+  position?: number
+  categoryId?: string
+  /** The tags that a forum offers. */
+  tags?: { id: string; name: string; moderated: boolean }[]
+  lastMessageId?: string
   recipients?: string[]
 }
 
 /** A message as Discord has it, and what only the simulator knows about it. */
 export interface SimMessage extends APIMessage {
   guild_id?: string
-  /** By the bot's token, by an interaction's, or typed by a person. */
-  via: 'rest' | 'interaction' | 'chat'
+  /** By the bot's token, by an interaction's, typed by a person, or Discord's own notice of a pin. */
+  via: 'rest' | 'interaction' | 'chat' | 'system'
+  /** By the simulator's clock. */
   sentAt: number
+  pinnedAt?: number
   /** Who was really notified. */
   pinged: { users: string[]; roles: string[]; everyone: boolean }
   /** The one person who sees an ephemeral message. */
@@ -90,6 +165,8 @@ export interface InteractionState {
   responseType?: number
   /** Why the token died unanswered. */
   failure?: string
+  /** Its webhook answers 404. */
+  dead?: boolean
   originalId?: string
   followUpIds: string[]
   modal?: Modal
@@ -99,6 +176,8 @@ export interface InteractionState {
 /** The whole world as plain JSON. */
 export interface Snapshot {
   format: 1
+  /** Which default world it grew from. Absent: the first. */
+  edition?: number
   keys: Keys
   token: string
   lastId: string
@@ -110,6 +189,11 @@ export interface Snapshot {
     event_webhooks_url?: string | null
     event_webhooks_status?: number
     event_webhooks_types?: string[]
+    /** The installs that the app supports (0: servers, 1: people), and what "Add App" asks for. */
+    integration_types_config?: Record<
+      string,
+      { oauth2_install_params?: { scopes: string[]; permissions: string } }
+    >
   }
   users: SimUser[]
   guilds: SimGuild[]
@@ -117,4 +201,6 @@ export interface Snapshot {
   commands: Command[]
   messages: SimMessage[]
   interactions: InteractionState[]
+  /** What people uploaded to commands and modals, by attachment id. */
+  uploads?: Record<string, Upload>
 }

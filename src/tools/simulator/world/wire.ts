@@ -1,8 +1,9 @@
 // The world's things in the shapes that Discord sends.
-import type { APIMessage, APIUser } from 'discord-api-types/v10'
+import type { APIUser } from 'discord-api-types/v10'
+import { ChannelType, isForum } from '../channel-types.ts'
 import { ids } from './default-world.ts'
-import type { SimChannel, SimGuild, SimMessage, SimRole, SimUser } from './state.ts'
-import type { World } from './world.ts'
+import type { SimChannel, SimGuild, SimRole, SimUser } from './state.ts'
+import { timeOf, type World } from './world.ts'
 
 type Wire = Record<string, unknown>
 
@@ -28,11 +29,13 @@ export function wirePartialMember(guild: SimGuild, userId: string): Wire | undef
   const member = guild.members[userId]
   return (
     member && {
-      ...nulls('avatar banner communication_disabled_until nick premium_since'),
+      ...nulls('avatar banner premium_since'),
+      nick: member.nick ?? null,
+      communication_disabled_until: member.timeoutUntil === undefined ? null : iso(member.timeoutUntil),
       roles: [...member.roles],
       joined_at: iso(member.joinedAt),
       flags: 0,
-      pending: false,
+      pending: member.pending ?? false,
       mute: false,
       deaf: false,
     }
@@ -51,7 +54,8 @@ export function wireRole(guild: SimGuild, role: SimRole): Wire {
     position: guild.roles.indexOf(role),
     colors: { primary_color: role.color, secondary_color: null, tertiary_color: null },
     hoist: false,
-    managed: role.id === ids.botRole,
+    managed: role.managed ?? false,
+    ...(role.id === ids.botRole && { tags: { bot_id: ids.bot } }),
     flags: 0,
   }
 }
@@ -66,27 +70,52 @@ export function wireChannel(world: World, channel: SimChannel): Wire {
       recipients: recipients.filter((user) => user !== ids.bot).map((user) => wireUser(world.user(user))),
     }
   }
-  const common = { id, type, name, flags: 0, guild_id: channel.guildId }
+  const common = {
+    id,
+    type,
+    name,
+    flags: channel.flags ?? 0,
+    guild_id: channel.guildId,
+    last_message_id: channel.lastMessageId ?? null,
+    rate_limit_per_user: channel.slowmode ?? 0,
+  }
   if (!thread)
     return {
       ...common,
-      position: 0,
-      parent_id: null,
-      nsfw: false,
+      position: channel.position ?? 0,
+      parent_id: channel.categoryId ?? null,
+      topic: channel.topic ?? null,
+      nsfw: channel.nsfw ?? false,
       permission_overwrites: structuredClone(channel.overwrites),
+      ...(isForum(channel) && {
+        available_tags: (channel.tags ?? []).map((tag) => ({ ...tag, ...nulls('emoji_id emoji_name') })),
+      }),
     }
   return {
     ...common,
-    ...zeros('message_count member_count total_message_sent'),
+    message_count: (thread.sent ?? 0) - (thread.deleted ?? 0),
+    total_message_sent: thread.sent ?? 0,
+    member_count: Math.min(50, Object.keys(thread.members ?? {}).length),
     parent_id: thread.parentId,
-    owner_id: ids.member,
+    owner_id: thread.ownerId ?? ids.member,
+    ...(thread.tags && { applied_tags: [...thread.tags] }),
     thread_metadata: {
       archived: thread.archived,
       locked: thread.locked,
-      archive_timestamp: iso(world.now()),
-      auto_archive_duration: 1440,
+      archive_timestamp: iso(thread.archivedAt ?? timeOf(id)),
+      create_timestamp: iso(timeOf(id)),
+      auto_archive_duration: thread.autoArchiveMinutes ?? 1440,
+      ...(type === ChannelType.PrivateThread && { invitable: thread.invitable ?? true }),
     },
   }
+}
+
+/** Undefined for someone who has not joined the thread. */
+export function wireThreadMember(channel: SimChannel, userId: string): Wire | undefined {
+  const joinedAt = channel.thread?.members?.[userId]
+  return joinedAt === undefined
+    ? undefined
+    : { id: channel.id, user_id: userId, join_timestamp: iso(joinedAt), flags: 0 }
 }
 
 export function wireGuild(guild: SimGuild): Wire {
@@ -131,7 +160,9 @@ export function wireGuildCreate(world: World, guild: SimGuild): Wire {
     member_count: members.length,
     members: members.map((id) => wireMember(guild, world.user(id))),
     channels: channels.filter(({ thread }) => !thread).map((channel) => wireChannel(world, channel)),
-    threads: channels.filter(({ thread }) => thread).map((channel) => wireChannel(world, channel)),
+    threads: channels
+      .filter((channel) => channel.thread?.archived === false && world.canView(ids.bot, channel))
+      .map((channel) => wireChannel(world, channel)),
     voice_states: [],
     presences: [],
     stage_instances: [],
@@ -145,18 +176,9 @@ export function wireEmoji(emoji: string): { id: string | null; name: string } {
   return { id, name }
 }
 
-export function wireMessage(message: SimMessage): APIMessage {
-  const { guild_id, via, sentAt, pinged, visibleTo, commandName, deleted, files, reactors, ...wire } = message
-  const reactions = Object.entries(reactors).map(([emoji, users]) => ({
-    emoji: wireEmoji(emoji),
-    count: users.length,
-    count_details: { burst: 0, normal: users.length },
-    burst_colors: [],
-    me_burst: false,
-    me: users.includes(ids.bot),
-  }))
-  return { ...wire, ...(reactions.length > 0 && { reactions }) }
-}
+/** Unless it was changed, both installs are supported and "Add App" asks for no bot user. */
+export const installConfig = (world: World): NonNullable<World['application']['integration_types_config']> =>
+  world.application.integration_types_config ?? { 0: {}, 1: {} }
 
 export function wireApplication(world: World): Wire {
   const bot = world.user(ids.bot)
@@ -176,7 +198,7 @@ export function wireApplication(world: World): Wire {
     redirect_uris: [],
     eligible_oauth2_scopes: [],
     explicit_content_filter: 0,
-    integration_types_config: { 0: {}, 1: {} },
+    integration_types_config: installConfig(world),
     approximate_guild_count: [...world.guilds.values()].filter((guild) => guild.members[ids.bot]).length,
     approximate_user_install_count: installs,
     approximate_user_authorization_count: installs,

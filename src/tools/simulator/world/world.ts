@@ -1,9 +1,11 @@
+import { ChannelType } from '../channel-types.ts'
 import { SimulatorError } from '../errors.ts'
 import type { Command } from '../interactions/command-line.ts'
 import { Listeners } from '../listeners.ts'
 import type { Rules } from '../rules/rules.ts'
+import type { Upload } from '../rules/uploads.ts'
 import type { Keys } from '../signing.ts'
-import { ids } from './default-world.ts'
+import { ids, SECOND_EDITION, upgrade } from './default-world.ts'
 import { bits, computePermissions, has } from './permissions.ts'
 import type {
   InteractionState,
@@ -16,6 +18,8 @@ import type {
 } from './state.ts'
 
 const DISCORD_EPOCH_MS = 1_420_070_400_000n
+const ONE_MINUTE_OF_IDS = 60_000n << 22n
+const WHILE_TIMED_OUT = bits('ViewChannel', 'ReadMessageHistory')
 const IN_DMS = bits(
   'ViewChannel',
   'SendMessages',
@@ -29,11 +33,18 @@ const IN_DMS = bits(
   'UseExternalApps',
 )
 
+/** When the thing with this id was made. */
+export const timeOf = (id: string): number => Number((BigInt(id) >> 22n) + DISCORD_EPOCH_MS)
+
+/** Orders snowflakes, oldest first. */
+export const compareIds = (a: string, b: string): number =>
+  a.length - b.length || Number(a > b) - Number(a < b)
+
 const byId = <T extends { id: string }>(items: T[]): Map<string, T> =>
   new Map(items.map((item) => [item.id, item]))
 
 /** Finds by id, by mention, or by name in any case. */
-function find<T extends { id: string; name: string; displayName?: string }>(
+export function find<T extends { id: string; name: string; displayName?: string }>(
   items: Iterable<T>,
   ref: string,
   what: string,
@@ -43,14 +54,14 @@ function find<T extends { id: string; name: string; displayName?: string }>(
     .replace(/^<(?:@[!&]?|#)(\d+)>$/, '$1')
     .replace(/^[@#]/, '')
     .toLowerCase()
-  for (const item of items) {
-    if (
+  const matches = [...items].filter(
+    (item) =>
       item.id === key ||
       item.name.replace(/^@/, '').toLowerCase() === key ||
-      item.displayName?.toLowerCase() === key
-    )
-      return item
-  }
+      item.displayName?.toLowerCase() === key,
+  )
+  const found = matches.find(({ id }) => !SECOND_EDITION.includes(id)) ?? matches[0]
+  if (found) return found
   throw new SimulatorError('unknown', `There is no ${what} "${ref}".`)
 }
 
@@ -63,10 +74,13 @@ export class World {
   readonly channels: Map<string, SimChannel>
   readonly messages: Map<string, SimMessage>
   readonly interactions: Map<string, InteractionState>
+  readonly uploads: Record<string, Upload>
   readonly rules: Rules
   readonly now: () => number
   readonly dispatched = new Listeners<[name: string, data: Record<string, unknown>]>()
   readonly changed = new Listeners<[]>()
+  /** Where the simulator is served, which is also where its attachments are. */
+  origin = (): string => 'http://discord.invalid'
   token: string
   commands: Command[]
   #lastId: bigint
@@ -78,6 +92,8 @@ export class World {
         'This is not a snapshot that this version can read. Start without it.',
       )
     const state = structuredClone(snapshot)
+    upgrade(state)
+    this.uploads = state.uploads ?? {}
     this.keys = state.keys
     this.token = state.token
     this.application = state.application
@@ -95,6 +111,8 @@ export class World {
   snapshot(): Snapshot {
     return structuredClone({
       format: 1,
+      edition: 2,
+      uploads: this.uploads,
       keys: this.keys,
       token: this.token,
       lastId: String(this.#lastId),
@@ -115,13 +133,21 @@ export class World {
     const id =
       ((BigInt(Math.floor(this.now())) - DISCORD_EPOCH_MS) << 22n) |
       BigInt(Math.floor(Math.random() * 2 ** 21))
-    this.#lastId = id > this.#lastId ? id : this.#lastId + 1n
+    // Ids rise, unless the clock was set back: then they follow the clock.
+    const follows = id > this.#lastId || this.#lastId - id > ONE_MINUTE_OF_IDS
+    this.#lastId = follows ? id : this.#lastId + 1n
     return String(this.#lastId)
   }
 
   dispatch(name: string, data: object): void {
     this.dispatched.emit(name, data as Record<string, unknown>)
     this.changed.emit()
+  }
+
+  /** Tells the bot of a change in a server, if it is there. */
+  dispatchIn(guild: SimGuild | undefined, name: string, data: object): void {
+    if (guild?.members[ids.bot]) this.dispatch(name, { ...data, guild_id: guild.id })
+    else this.changed.emit()
   }
 
   user(ref: string): SimUser {
@@ -158,24 +184,56 @@ export class World {
     return channel
   }
 
-  permissions(userId: string, channel: SimChannel): bigint {
-    const guild = this.guildOf(channel)
-    if (!guild) return channel.recipients?.includes(userId) ? IN_DMS : 0n
-    return computePermissions(
-      guild,
-      userId,
-      (this.channels.get(channel.thread?.parentId ?? '') ?? channel).overwrites,
-    )
+  /** What someone holds in a channel, or in a server as a whole. A timeout leaves only reading. */
+  permissions(userId: string, place: SimChannel | SimGuild): bigint {
+    if ('roles' in place) return this.#held(place, userId, [])
+    const guild = this.guildOf(place)
+    if (!guild) return place.recipients?.includes(userId) ? IN_DMS : 0n
+    return this.#held(guild, userId, (this.channels.get(place.thread?.parentId ?? '') ?? place).overwrites)
+  }
+
+  /** Why a member can do nothing but read for now, if so. */
+  restraint(userId: string, guild: SimGuild | undefined): string | undefined {
+    const member = guild?.members[userId]
+    if (!guild || !member) return undefined
+    if (member.pending) return 'they have not passed membership screening'
+    return this.#timedOut(guild, userId) ? 'they are timed out' : undefined
   }
 
   canView(userId: string, channel: SimChannel): boolean {
-    return has(this.permissions(userId, channel), 'ViewChannel')
+    const held = this.permissions(userId, channel)
+    const admitted =
+      channel.type !== ChannelType.PrivateThread ||
+      channel.thread?.members?.[userId] !== undefined ||
+      has(held, 'ManageThreads')
+    return admitted && has(held, 'ViewChannel')
+  }
+
+  /** Whether someone gets at a channel's messages. A voice channel's chat needs Connect too. */
+  canRead(userId: string, channel: SimChannel): boolean {
+    const voice = channel.type === ChannelType.Voice || channel.type === ChannelType.Stage
+    return this.canView(userId, channel) && (!voice || has(this.permissions(userId, channel), 'Connect'))
   }
 
   canSend(userId: string, channel: SimChannel): boolean {
     const held = this.permissions(userId, channel)
     if (channel.thread?.locked && !has(held, 'ManageThreads')) return false
-    return has(held, 'ViewChannel', channel.thread ? 'SendMessagesInThreads' : 'SendMessages')
+    if (!this.canRead(userId, channel) || this.restraint(userId, this.guildOf(channel))) return false
+    return has(held, channel.thread ? 'SendMessagesInThreads' : 'SendMessages')
+  }
+
+  #timedOut(guild: SimGuild, userId: string): boolean {
+    const until = guild.members[userId]?.timeoutUntil
+    return (
+      until !== undefined &&
+      until > this.now() &&
+      !has(computePermissions(guild, userId, []), 'Administrator')
+    )
+  }
+
+  #held(guild: SimGuild, userId: string, overwrites: SimChannel['overwrites']): bigint {
+    const held = computePermissions(guild, userId, overwrites)
+    return this.#timedOut(guild, userId) ? held & WHILE_TIMED_OUT : held
   }
 
   sharesGuild(userId: string): boolean {
