@@ -76,7 +76,8 @@ export class Setup extends PeopleSetup {
 
   /**
    * A text channel, a channel of another `type` (2 voice, 5 announcement, 15 forum), or with `parent` a thread, as in
-   * `addChannel('secret', { parent: 'general', private: true, members: ['member'] })`.
+   * `addChannel('secret', { parent: 'general', private: true, members: ['member2'] })`. Without `members`, a private
+   * thread has `member` and the bot.
    */
   addChannel(
     name: string,
@@ -88,13 +89,14 @@ export class Setup extends PeopleSetup {
       members?: string[]
     } = {},
   ): SimChannel {
-    const { guild, type, slowmode, members = [] } = options
+    const { guild, type, slowmode } = options
     return byHand(this.#world, {}, (act) => {
       if (options.parent === undefined)
         return createChannel(act, this.guild(guild), name, { ...this.#fields(options), type: type ?? 0 })
       const parent = this.channel(options.parent)
       const kind = type ?? (options.private ? ChannelType.PrivateThread : publicThreadType(parent))
       const thread = createThread(act, parent, { name, slowmode, type: kind })
+      const members = options.members ?? (kind === ChannelType.PrivateThread ? ['member', 'bot'] : [])
       for (const member of members) this.joinThread(thread.id, member)
       return thread
     })
