@@ -9,7 +9,7 @@ export { guildScope, type Scope, userScope } from './core/scope.ts'
 export type { Config } from './core/settings.ts'
 export type { AuditEntry } from './db/audit.ts'
 export * from './discord/index.ts'
-export type { BatchLane, BatchQueue, BatchQueueFactory, QueuedEvent } from './events/batch-queue.ts'
+export type { BatchLane, BatchQueue, BatchQueueFactory, QueuedEvent } from './listeners/batch-queue.ts'
 export {
   type JobReference,
   OnCog,
@@ -27,8 +27,8 @@ export {
   OnJobKilled,
   OnModalSubmit,
 } from './events/built-in.ts'
-export { d1Queue } from './events/d1-queue.ts'
-export type { Dispatched, DispatchOptions, ListenerOutcome, ListenerResult } from './events/dispatch.ts'
+export { d1Queue } from './listeners/d1-queue.ts'
+export type { Dispatched, DispatchOptions, ListenerOutcome, ListenerResult } from './jobs/api/dispatch.ts'
 export { BaseEvent, CustomEvent, type EventClass } from './events/event.ts'
 export {
   type BatchOptions,
@@ -38,12 +38,12 @@ export {
   on,
   onBatch,
   schedule,
-} from './events/listeners.ts'
+} from './listeners/listeners.ts'
 export * from './gateway/index.ts'
-export type { JobChange } from './jobs/control.ts'
-export { JobError, type JobErrorCode } from './jobs/errors.ts'
-export type { JobFilter } from './jobs/find.ts'
-export type { JobDetails, JobInfo } from './jobs/info.ts'
+export type { JobChange } from './jobs/state/control.ts'
+export { JobError, type JobErrorCode } from './rpc/stored-error.ts'
+export type { JobFilter } from './jobs/api/find.ts'
+export type { JobDetails, JobInfo } from './jobs/state/info.ts'
 export {
   EventJob,
   IntervalJob,
@@ -53,10 +53,10 @@ export {
   type RunInfo,
   SingleRunJob,
   type WaitOptions,
-} from './jobs/job.ts'
-export type { CreatedJob, CreateOptions, DetailedJob, JobManager } from './jobs/manager.ts'
-export type { JobOutcome, QueuePage } from './jobs/observe.ts'
-export type { JobProxy } from './jobs/proxy.ts'
+} from './jobs/api/job.ts'
+export type { CreatedJob, CreateOptions, DetailedJob, JobManager } from './jobs/api/manager.ts'
+export type { JobOutcome, QueuePage } from './jobs/state/observe.ts'
+export type { JobProxy } from './jobs/api/proxy.ts'
 export {
   DeleteMessageJob,
   EditMessageJob,
@@ -66,12 +66,12 @@ export {
   ReactJob,
   RegisterDelayedJob,
   SendMessageJob,
-} from './jobs/ready-jobs.ts'
-export type { ComponentAnswer, RunSummary, StopReason } from './jobs/record.ts'
-export { JOB_STATUSES, type JobStatus, LIVE_STATUSES } from './jobs/status.ts'
-export type { TimingOptions } from './jobs/timing.ts'
-export { type Registry, registry, type Service, service } from './kit/registry.ts'
-export { type Setting, type SettingsStore, setting } from './kit/settings-store.ts'
-export type { Toolkit } from './kit/toolkit.ts'
+} from './jobs/api/ready-jobs.ts'
+export type { ComponentAnswer, RunSummary, StopReason } from './jobs/state/record.ts'
+export { JOB_STATUSES, type JobStatus, LIVE_STATUSES } from './jobs/state/status.ts'
+export type { TimingOptions } from './jobs/state/timing.ts'
+export { type Registry, registry, type Service, service } from './context/registry.ts'
+export { type Setting, type SettingsStore, setting } from './context/settings-store.ts'
+export type { Toolkit } from './context/toolkit.ts'
 export type { AddedCog, Bot, CogDefinition, ScheduledJob } from './loader/cog.ts'
 export type { CogReport, CogSource } from './loader/manifest.ts'

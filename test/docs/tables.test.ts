@@ -4,8 +4,8 @@ import { expect, test } from 'vitest'
 import * as api from '../../src/framework/authoring.ts'
 import { LEVELS } from '../../src/framework/core/levels.ts'
 import { LIMITS } from '../../src/framework/core/limits.ts'
-import { decide } from '../../src/framework/jobs/permissions.ts'
-import { TRANSITIONS } from '../../src/framework/jobs/status.ts'
+import { decide } from '../../src/framework/jobs/state/permissions.ts'
+import { TRANSITIONS } from '../../src/framework/jobs/state/status.ts'
 import * as time from '../../src/framework/time/index.ts'
 
 const read = (page) => readFileSync(`docs/${page}`, 'utf8')

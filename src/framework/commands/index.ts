@@ -1,11 +1,11 @@
-export type { CogInfo, Cogs } from './cogs.ts'
+export type { CogInfo, Cogs } from './api/cogs.ts'
 export type {
   AutocompleteContext,
   BaseContext,
   CommandContext,
   ComponentContext,
   ModalContext,
-} from './context.ts'
+} from './api/context.ts'
 export {
   type AnyCommand,
   type Check,
@@ -19,9 +19,9 @@ export {
   messageCommand,
   modal,
   userCommand,
-} from './definitions.ts'
-export type { CommandDescription } from './describe.ts'
-export type { Grant } from './grants.ts'
+} from './api/definitions.ts'
+export type { CommandDescription } from './api/describe.ts'
+export type { Grant } from '../access/grants.ts'
 export {
   type Autocomplete,
   type Choice,
@@ -30,6 +30,6 @@ export {
   type ChosenUser,
   type Option,
   option,
-} from './options.ts'
-export type { Erasure, PersonalExport } from './personal-data.ts'
-export type { ReplyInput } from './replies.ts'
+} from './api/options.ts'
+export type { Erasure, PersonalExport } from '../privacy/personal-data.ts'
+export type { ReplyInput } from './api/replies.ts'

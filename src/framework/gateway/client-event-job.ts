@@ -1,5 +1,5 @@
 import type { EventClass } from '../events/event.ts'
-import { EventJob } from '../jobs/job.ts'
+import { EventJob } from '../jobs/api/job.ts'
 import { ClientEvent } from './client-events.ts'
 
 /**

@@ -4,7 +4,7 @@ import type { Scope } from '../core/scope.ts'
 import { query } from '../db/database.ts'
 import { departures } from '../db/schema.ts'
 import { DiscordError } from '../discord/errors.ts'
-import { endScopeJobs, purgeScope } from '../jobs/end-scope.ts'
+import { endScopeJobs, purgeScope } from '../jobs/upkeep/end-scope.ts'
 import type { Runtime } from '../runtime.ts'
 import { GATEWAY_LIMITS as LIMITS } from './limits.ts'
 

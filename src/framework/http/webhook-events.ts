@@ -1,7 +1,7 @@
 import { deriveId } from '../core/ids.ts'
 import { guildScope, isScope, type Scope, userScope } from '../core/scope.ts'
 import { type BaseEvent, type EventClass, seal } from '../events/event.ts'
-import { isWanted, publish } from '../events/publish.ts'
+import { isWanted, publish } from '../listeners/publish.ts'
 import * as on from '../gateway/app-events.ts'
 import { summarizeGuild } from '../gateway/translate.ts'
 import type { Runtime } from '../runtime.ts'

@@ -3,7 +3,7 @@ import { applyD1Migrations, runInDurableObject } from 'cloudflare:test'
 import { env } from 'cloudflare:workers'
 import { d1Queue } from 'cogwork'
 import { beforeAll, describe, expect, test } from 'vitest'
-import { ObjectQueue } from '../../../src/framework/events/batch-queue.ts'
+import { ObjectQueue } from '../../../src/framework/listeners/batch-queue.ts'
 
 const BASE = 1_800_000_000_000_000
 const event = (n, body = `event ${n}`) => ({ seq: BASE + n, at: n, body })

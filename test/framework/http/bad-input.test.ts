@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { ids, startBot } from 'cogwork/testing'
 import * as fc from 'fast-check'
 import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest'
-import { JOB_VERBS } from '../../../src/framework/jobs/control.ts'
+import { JOB_VERBS } from '../../../src/framework/jobs/state/control.ts'
 import { runnables } from '../../../src/tools/simulator/index.ts'
 import { REPO } from '../../tools/temp-project.ts'
 

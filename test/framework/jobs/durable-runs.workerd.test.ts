@@ -10,7 +10,7 @@ import {
   WaitTimeoutError,
 } from 'cogwork'
 import { beforeEach, describe, expect, test } from 'vitest'
-import { deliverComponent } from '../../../src/framework/jobs/components.ts'
+import { deliverComponent } from '../../../src/framework/jobs/api/components.ts'
 import { GUILD, gate, ids, START, startEngine } from '../../support/engine.ts'
 
 let seen = []

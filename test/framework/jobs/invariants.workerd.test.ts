@@ -3,8 +3,8 @@ import { runDurableObjectAlarm, runInDurableObject } from 'cloudflare:test'
 import { EventJob, IntervalJob, Job, SendMessageJob } from 'cogwork'
 import { describe, expect, test } from 'vitest'
 import { writeJobRow } from '../../../src/framework/db/job-rows.ts'
-import { beginActivation } from '../../../src/framework/jobs/activation.ts'
-import { rowOf } from '../../../src/framework/jobs/owed.ts'
+import { beginActivation } from '../../../src/framework/jobs/state/activation.ts'
+import { rowOf } from '../../../src/framework/jobs/state/mirror.ts'
 import { gate, ids, START, startEngine } from '../../support/engine.ts'
 
 const MINUTE = 60_000

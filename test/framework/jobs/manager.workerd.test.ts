@@ -1,8 +1,8 @@
 import { runDurableObjectAlarm } from 'cloudflare:test'
 import { EventJob, IntervalJob, Job, JobError, Main, OnJobEnded, PermanentError, schedule } from 'cogwork'
 import { beforeEach, describe, expect, test } from 'vitest'
-import { endScopeJobs, eraseJob, purgeScope } from '../../../src/framework/jobs/end-scope.ts'
-import { switchCog } from '../../../src/framework/loader/switches.ts'
+import { endScopeJobs, eraseJob, purgeScope } from '../../../src/framework/jobs/upkeep/end-scope.ts'
+import { switchCog } from '../../../src/framework/switches/switches.ts'
 import { GUILD, START, startEngine } from '../../support/engine.ts'
 
 let seen = []

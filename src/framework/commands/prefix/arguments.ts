@@ -1,7 +1,7 @@
 // Reads typed words against a command's definition, and holds them to the rules that Discord's own form would.
 import { UserError } from '../../core/errors.ts'
 import { escapeMarkdown, truncate } from '../../discord/format.ts'
-import { OPTION_TYPES } from '../options.ts'
+import { OPTION_TYPES } from '../api/options.ts'
 import { isUnclosed, shift, splitWords, type Word } from './words.ts'
 
 /** A command, subcommand or option, as it is registered with Discord. */

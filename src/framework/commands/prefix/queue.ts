@@ -1,11 +1,11 @@
 import type { GatewayMessageCreateDispatchData } from 'discord-api-types/v10'
 import { backoffMs, delay, withTimeout } from '../../core/async.ts'
 import { CogworkError } from '../../core/errors.ts'
-import { requestedPause } from '../../kit/direct-effects.ts'
+import { requestedPause } from '../../context/direct-effects.ts'
 import type { Runtime } from '../../runtime.ts'
-import { Directory } from './directory.ts'
+import { Directory } from '../../access/directory.ts'
 import { findCommand, runTyped } from './run.ts'
-import type { TypedMessage } from './venue.ts'
+import type { TypedMessage } from './guild-view.ts'
 
 const TYPED_LIMITS = {
   atOnce: 8,

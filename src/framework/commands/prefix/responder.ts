@@ -4,8 +4,8 @@ import { DiscordError } from '../../discord/errors.ts'
 import { DISCORD_LIMITS } from '../../discord/limits.ts'
 import { hasPermission, missingToPost, Permission } from '../../discord/permissions.ts'
 import type { WebhookBody } from '../../discord/webhook.ts'
-import { EPHEMERAL, RESPONSE_TYPES, type Responder } from '../replies.ts'
-import type { TypedMessage, Venue } from './venue.ts'
+import { EPHEMERAL, RESPONSE_TYPES, type Responder } from '../api/replies.ts'
+import type { TypedMessage, Venue } from './guild-view.ts'
 
 const SENT_BY_DM = '📬'
 

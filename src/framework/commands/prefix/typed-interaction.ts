@@ -1,11 +1,11 @@
 // Makes from a typed message the interaction that the slash command would have been.
 import { UserError } from '../../core/errors.ts'
-import type { Interaction } from '../interaction.ts'
-import { OPTION_TYPES } from '../options.ts'
-import { whyRefused } from './access.ts'
+import type { Interaction } from '../../discord/interaction.ts'
+import { OPTION_TYPES } from '../api/options.ts'
+import { whyRefused } from '../../access/channel-rights.ts'
 import type { Argument, Definition, TypedCall } from './arguments.ts'
-import type { Directory } from './directory.ts'
-import type { TypedMessage, Venue } from './venue.ts'
+import type { Directory } from '../../access/directory.ts'
+import type { TypedMessage, Venue } from './guild-view.ts'
 
 const CONTEXT = { guild: 0, botDm: 1 }
 const GUILD_INSTALL = 0

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { OPTION_TYPES as T } from '../../../../src/framework/commands/options.ts'
+import { OPTION_TYPES as T } from '../../../../src/framework/commands/api/options.ts'
 import { readCall } from '../../../../src/framework/commands/prefix/arguments.ts'
 import { afterPrefix } from '../../../../src/framework/commands/prefix/words.ts'
 import { UserError } from '../../../../src/framework/core/errors.ts'

@@ -1,0 +1,161 @@
+// Dispatch on someone's behalf: the permission check, and each listener's result.
+import type { Ready } from '../../core/effects.ts'
+import { storable } from '../../core/json.ts'
+import { LIMITS } from '../../core/limits.ts'
+import { isScope, type Scope } from '../../core/scope.ts'
+import { auditEntry, writeAudit } from '../../db/audit.ts'
+import { JobError, reviveError, type StoredError } from '../../rpc/stored-error.ts'
+import type { JobOutcome } from '../state/observe.ts'
+import { decide } from '../state/permissions.ts'
+import { callBus, callJob } from '../../rpc/call.ts'
+import type { Caller } from '../../context/toolkit.ts'
+import { BaseEvent, CustomEvent, type Envelope, seal } from '../../events/event.ts'
+import { timeOf } from '../../events/event-log.ts'
+import { isCustom, isEventName, isReservedName } from '../../events/match.ts'
+import { listenerJobId, publish, type Recipient } from '../../listeners/publish.ts'
+
+export interface DispatchOptions {
+  /** A second event with this id, within an hour, is dropped. */
+  id?: string
+  /** Only SYSTEM may name another scope. */
+  scope?: Scope
+}
+
+export type ListenerOutcome = { ok: true; value: unknown } | { ok: false; error: Error }
+
+/** Await it for the listener's value or error. Until then it costs nothing. */
+export interface ListenerResult extends PromiseLike<ListenerOutcome> {
+  /** As `cog.name`. */
+  listener: string
+}
+
+export interface Dispatched {
+  id: string
+  /** False when the id had been seen before. */
+  fresh: boolean
+  results: ListenerResult[]
+}
+
+type StoredOutcome = { value?: unknown } | { error: StoredError }
+
+/** A custom event with no class of its own. */
+export function namedEvent(name: string, data: unknown = null): CustomEvent {
+  return Object.assign(new CustomEvent(data), { name })
+}
+
+/** An event that was given by name takes the class of that name, so that it reaches listeners of the classes above. */
+function classed({ runtime }: Caller, event: BaseEvent): BaseEvent {
+  const known = event.constructor === CustomEvent && runtime.cogs.eventClasses.get(event.name)
+  return known && known.prototype instanceof CustomEvent
+    ? Reflect.construct(BaseEvent, [event.data], known)
+    : event
+}
+
+function checked(event: BaseEvent, origin: Pick<Envelope, 'id' | 'scope' | 'depth'>): Envelope {
+  const envelope = seal(event, origin)
+  const custom = isCustom(envelope)
+  if (!isEventName(envelope.name)) {
+    throw new JobError(
+      'invalid',
+      'An event name is up to 100 letters, digits, - and _, in parts joined by dots.',
+    )
+  }
+  if (custom && isReservedName(envelope.name)) {
+    throw new JobError('invalid', `${envelope.name} is a name of the framework's. Give the event another.`)
+  }
+  if (!isScope(envelope.scope)) throw new JobError('invalid', 'scope must be app, guild:<id> or user:<id>.')
+  const data = storable(
+    envelope.data,
+    "The event's data",
+    custom ? LIMITS.customEventBytes : LIMITS.eventBytes,
+  )
+  return { ...envelope, data }
+}
+
+async function pollListener(
+  caller: Caller,
+  scope: Scope,
+  seq: number,
+  to: Recipient,
+): Promise<Ready<StoredOutcome>> {
+  const { env } = caller.runtime
+  const id =
+    to.key === undefined
+      ? await listenerJobId(scope, to.type, seq)
+      : await callBus(env, scope, (bus) => bus.batchOf(seq, to))
+  if (id === null) return undefined
+  const ended = id === undefined ? undefined : await callJob(env, id, (job) => job.outcome())
+  // A recent event's job may not have been created yet.
+  if (ended === undefined && Date.now() - timeOf(seq) >= LIMITS.eventMemoryMs) {
+    return {
+      value: { error: { name: 'Error', message: "The listener's result is no longer kept.", fields: {} } },
+    }
+  }
+  if (!ended) return undefined
+  const { status, reason, result, error } = ended satisfies JobOutcome
+  if (status === 'completed') return { value: { value: result } }
+  return {
+    value: {
+      error: error ?? { name: 'Error', message: reason ?? `The listener was ${status}.`, fields: {} },
+    },
+  }
+}
+
+function lazyResult(listener: string, fetch: () => Promise<StoredOutcome>): ListenerResult {
+  let outcome: Promise<ListenerOutcome> | undefined
+  return {
+    listener,
+    // biome-ignore lint/suspicious/noThenProperty: it is meant to be awaited, and does no work until it is.
+    then(fulfilled, rejected) {
+      outcome ??= fetch().then((stored) =>
+        'error' in stored
+          ? { ok: false, error: reviveError(stored.error) }
+          : { ok: true, value: stored.value },
+      )
+      return outcome.then(fulfilled, rejected)
+    },
+  }
+}
+
+export async function dispatchEvent(
+  caller: Caller,
+  event: BaseEvent,
+  options: DispatchOptions = {},
+): Promise<Dispatched> {
+  const { runtime, effects } = caller
+  const { scope = caller.scope } = options
+  const {
+    id,
+    fresh,
+    seq = 0,
+    inline,
+    recipients,
+  } = await effects.perform(`dispatch ${event.name}`, async (effect) => {
+    const id = options.id === undefined ? effect.nonce : `id:${options.id}`
+    const envelope = checked(classed(caller, event), { id, scope, depth: caller.depth + 1 })
+    const actor = await caller.actor()
+    const verdict = decide(actor, { kind: 'dispatch', scope, builtIn: !isCustom(envelope) })
+    if (!verdict.allowed) {
+      const action = {
+        operation: 'dispatch',
+        target: envelope.name,
+        allowed: false,
+        detail: verdict.reason,
+      }
+      await writeAudit(runtime.db, [auditEntry(effect.key, actor, action)])
+      throw new JobError('denied', verdict.reason)
+    }
+    const published = await publish(runtime, [envelope])
+    return {
+      ...(published.receipts[0] ?? { id, fresh: true }),
+      inline: await published.inline,
+      recipients: published.postings[0]?.recipients ?? [],
+    }
+  })
+  const later = recipients.map((to) => {
+    const poll = (): Promise<Ready<StoredOutcome>> => pollListener(caller, scope, seq, to)
+    return lazyResult(to.listener, () => effects.until(`listener ${to.listener}`, poll, LIMITS.defaultWaitMs))
+  })
+  const done = inline.map(({ listener, ...outcome }) => lazyResult(listener, async () => outcome))
+  return { id, fresh, results: [...done, ...later] }
+}

@@ -1,0 +1,264 @@
+import type { APIModalInteractionResponseCallbackData } from 'discord-api-types/v10'
+import type { EffectContext } from '../../core/effects.ts'
+import type { Level } from '../../core/levels.ts'
+import type { BaseEvent, EventClass } from '../../events/event.ts'
+import { type Caller, Toolkit } from '../../context/toolkit.ts'
+import { type Duration, parseDuration, type Schedule } from '../../time/index.ts'
+import type { Intent } from '../state/activation.ts'
+import { RunManager, type Waiter } from './manager.ts'
+import type { ComponentAnswer, ComponentRule, JobRecord, StopReason } from '../state/record.ts'
+import type { MissedPolicy, TimingOptions } from '../state/timing.ts'
+
+/** The run that is under way. Every field is the same on each replay. */
+export interface RunInfo {
+  /** The occurrence, the event's time, or when a manual run was asked for, in epoch milliseconds. */
+  dueAt: number
+  startedAt: number
+  lateMs: number
+  /** How many earlier occurrences this run stands in for. */
+  missed: number
+  manual: boolean
+  /** Counts runs from 1, since the job was last started. */
+  number: number
+}
+
+export interface WaitOptions<T> {
+  /** Says whether this is the one. It must not change anything, since it may be called again. */
+  check?(candidate: T): boolean
+  /** After this long the wait throws a WaitTimeoutError. The default is 7 days. */
+  timeout?: Duration
+}
+
+/** What the engine gives a job's instance. */
+export interface JobHost extends Caller {
+  record: Readonly<JobRecord>
+  data: object
+  run: RunInfo
+  waiter: Waiter
+  step<T>(name: string, action: (effect: EffectContext) => T | Promise<T>, attempts?: number): Promise<T>
+  sleep(until: (now: number) => number): Promise<void>
+  block<T>(work: () => Promise<T>): Promise<T>
+  componentId(name: string, rule: ComponentRule): string
+  waitForComponent(names: string[], options: WaitOptions<ComponentAnswer>): Promise<ComponentAnswer>
+  output(kind: 'field' | 'queue', name: string, value: unknown): Promise<void>
+  intend(intent: Intent): void
+  changeTiming(options: TimingOptions): void
+}
+
+const hosts = new WeakMap<object, JobHost>()
+
+/** For the framework's own subclasses. */
+export const hostOf = (job: Job<object>): JobHost => hosts.get(job) as JobHost
+
+/**
+ * A durable job. It runs once, as soon as it is registered, unless it is given a time or a schedule.
+ *
+ * A run may be replayed from the top. Do everything that has an effect, or that can differ between two
+ * tries, through `this.discord`, `this.manager`, `this.settings`, `this.sleep` or `this.step`.
+ */
+export abstract class Job<Data extends object = Record<never, never>> extends Toolkit {
+  /** The stable name under which instances are stored. Never change it once jobs exist. */
+  static type: string
+  static level: Level = 'MEDIUM'
+  /** At most one is live in a scope. Creating another gives the one that exists. */
+  static singleton = false
+  /** The version of `data`. Raise it together with `upgrade`. */
+  static version = 1
+  /** Turns the data of an earlier `version` into today's. */
+  static upgrade?(data: never, fromVersion: number): object
+  /** How often a step, or the hook's own code, is tried before the run fails. */
+  static attempts = 5
+  /** How long a hook may work without a pause. Waits do not count. At most 14 minutes. */
+  static timeout: Duration = '5m'
+  /** How long a finished job can still be looked at. */
+  static retention: Duration = '1d'
+  /** Whether a failed run ends a repeating or event job. */
+  static afterFailure: 'fail' | 'continue' = 'fail'
+  /** The built-in events that `waitForEvent` may wait for. Custom events need no listing. */
+  static waitsFor: readonly (EventClass | string)[] = []
+  /** Whether events that the bot itself caused are received. */
+  static includeSelf = false
+
+  /** Stored when a hook returns. It must be plain JSON. */
+  data: Data
+  /** The types of `setOutput`'s fields: `declare outputs: { total: number }`. */
+  declare outputs: object
+  /** The types of `pushOutput`'s items: `declare queues: { lines: string }`. */
+  declare queues: object
+  /** What other jobs may call through a proxy. They are synchronous, and may change `data`. */
+  methods: object = {}
+
+  constructor(host: JobHost) {
+    super(host)
+    hosts.set(this, host)
+    this.data = host.data as Data
+  }
+
+  abstract onRun(input: never): unknown
+  /** Once in the job's life, before it first starts. */
+  onInit?(): unknown
+  /** Each time the job starts or restarts. */
+  onStart?(): unknown
+  /** Each time a started job stops or ends. */
+  onStop?(reason: StopReason): unknown
+  /** After the last try of `onStart`. The job then fails, unless this hook stops, pauses or restarts it. */
+  onStartError?(error: Error): unknown
+  /** After the last try of `onRun`. The job then fails, unless this hook stops, pauses or restarts it. */
+  onRunError?(error: Error): unknown
+  onStopError?(error: Error): unknown
+  /** Throws to refuse `data` or `schedule`, when the job is created or modified. Synchronous. */
+  validate?(): void
+  /** A line that tells people which job this is. Synchronous. */
+  label?(): string
+
+  get id(): string {
+    return hostOf(this).record.id
+  }
+
+  /** The person whose job it is, if any. */
+  get ownerId(): string | null {
+    return hostOf(this).record.ownerId
+  }
+
+  get createdAt(): number {
+    return hostOf(this).record.createdAt
+  }
+
+  get schedule(): Schedule | null {
+    return hostOf(this).record.timing.schedule
+  }
+
+  /** When the run after this one is due, or null if this is the last. */
+  get nextRunAt(): number | null {
+    return hostOf(this).record.nextAt
+  }
+
+  get run(): RunInfo {
+    return hostOf(this).run
+  }
+
+  /** Other jobs, and events. */
+  get manager(): RunManager {
+    return new RunManager(hostOf(this))
+  }
+
+  /** Runs `action` until it succeeds, and records its result, which must be JSON. A replay gets that result. */
+  step<T>(
+    name: string,
+    action: (effect: EffectContext) => T | Promise<T>,
+    options: { attempts?: number } = {},
+  ): Promise<T> {
+    return hostOf(this).step(name, action, options.attempts)
+  }
+
+  /** Waits, at no cost. */
+  sleep(duration: Duration): Promise<void> {
+    const ms = parseDuration(duration)
+    return hostOf(this).sleep((now) => now + ms)
+  }
+
+  sleepUntil(time: Date | number): Promise<void> {
+    return hostOf(this).sleep(() => Number(time))
+  }
+
+  /**
+   * The `custom_id` for a button or select that answers to this run. With `user`, others are turned away.
+   * With `modal`, using it opens that form, and the form's submission is the answer.
+   */
+  componentId(
+    name: string,
+    options: { user?: string; modal?: Omit<APIModalInteractionResponseCallbackData, 'custom_id'> } = {},
+  ): string {
+    return hostOf(this).componentId(name, { userId: options.user, modal: options.modal })
+  }
+
+  /** Waits until someone uses one of the named components. The interaction is acknowledged for you. */
+  waitForComponent(
+    names: string | string[],
+    options: WaitOptions<ComponentAnswer> = {},
+  ): Promise<ComponentAnswer> {
+    return hostOf(this).waitForComponent([names].flat(), options)
+  }
+
+  /** Publishes a field that other jobs can read or wait for. */
+  setOutput<K extends keyof this['outputs'] & string>(name: K, value: this['outputs'][K]): Promise<void> {
+    return hostOf(this).output('field', name, value)
+  }
+
+  /** Appends to a queue that other jobs read, each at its own pace. */
+  pushOutput<K extends keyof this['queues'] & string>(name: K, item: this['queues'][K]): Promise<void> {
+    return hostOf(this).output('queue', name, item)
+  }
+
+  // These take effect when the hook returns, together with its changes to `data`.
+
+  changeSchedule(options: TimingOptions): void {
+    hostOf(this).changeTiming(options)
+  }
+
+  stop(reason?: string): void {
+    hostOf(this).intend({ verb: 'stop', reason: reason ?? null })
+  }
+
+  pause(reason?: string): void {
+    hostOf(this).intend({ verb: 'pause', reason: reason ?? null })
+  }
+
+  restart(): void {
+    hostOf(this).intend({ verb: 'restart', reason: null })
+  }
+
+  complete(reason?: string): void {
+    hostOf(this).intend({ verb: 'complete', reason: reason ?? null })
+  }
+
+  kill(reason?: string): void {
+    hostOf(this).intend({ verb: 'kill', reason: reason ?? null })
+  }
+}
+
+/** A job that repeats. Set one of `interval`, `times` and `cron` here, or when creating it. Runs never overlap. */
+export abstract class IntervalJob<Data extends object = Record<never, never>> extends Job<Data> {
+  static interval?: TimingOptions['interval']
+  static times?: TimingOptions['times']
+  static cron?: string
+  static zone?: string
+  static count?: number
+  static until?: Date | number
+  static jitter?: Duration
+  static missed?: MissedPolicy
+}
+
+/** A job that runs once, at once or at the time it is given, and then completes. */
+export abstract class SingleRunJob<Data extends object = Record<never, never>> extends Job<Data> {}
+
+/** A program's entry. The Cron Trigger runs it once, in the app's scope, and again when `version` is raised. */
+export abstract class Main extends SingleRunJob {
+  static level: Level = 'SYSTEM'
+}
+
+/** A job that runs once for each event of its classes or their subclasses, in order. */
+export abstract class EventJob<
+  Data extends object = Record<never, never>,
+  Event extends BaseEvent = BaseEvent,
+> extends Job<Data> {
+  /** Classes, or name patterns such as `shop.*`. */
+  static events: readonly (EventClass | string)[] = ['*']
+  static queueSize = 1000
+  /** What a full queue drops. Drops are counted. */
+  static overflow: 'drop-newest' | 'drop-oldest' = 'drop-newest'
+
+  abstract onRun(event: Event): unknown
+  /** Says whether an event gets a run. Synchronous. */
+  checkEvent?(event: Event): boolean
+
+  /** While `work` lasts, events get no run of their own. Waits still see them. */
+  blockQueue<T>(work: () => Promise<T>): Promise<T> {
+    return hostOf(this).block(work)
+  }
+}
+
+export type AnyJob = Job<object>
+
+/** A job class, as cogs list it and the manager takes it. */
+export type JobClass<J extends AnyJob = AnyJob> = (new (host: JobHost) => J) & Omit<typeof Job, 'prototype'>

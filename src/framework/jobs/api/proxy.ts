@@ -1,0 +1,121 @@
+import type { Ready } from '../../core/effects.ts'
+import { LIMITS } from '../../core/limits.ts'
+import type { Caller } from '../../context/toolkit.ts'
+import { type Duration, parseDuration } from '../../time/index.ts'
+import { JobError } from '../../rpc/stored-error.ts'
+import type { JobDetails, JobInfo } from '../state/info.ts'
+import type { AnyJob } from './job.ts'
+import type { JobOutcome, QueuePage, Want } from '../state/observe.ts'
+import { callJob } from '../../rpc/call.ts'
+
+type Method = (...args: never[]) => unknown
+type Args<F> = F extends (...args: infer A) => unknown ? A : never
+type Returned<F> = F extends Method ? Awaited<ReturnType<F>> : never
+type Timeout = { timeout?: Duration }
+
+/** A longer circle of waits is not found, and ends by their timeouts. */
+const DEADLOCK_SEARCH = 32
+
+export const waitMs = (timeout: Duration | undefined): number =>
+  timeout === undefined ? LIMITS.defaultWaitMs : parseDuration(timeout)
+
+/** Throws if `target` waits, through any number of jobs, for the end of the job that asks. */
+async function refuseDeadlock({ runtime }: Caller, waiterId: string, target: string): Promise<void> {
+  const reached = new Set([target])
+  for (const id of reached) {
+    if (id === waiterId) {
+      throw new JobError('deadlock', 'That job is waiting for this one to end, so neither would.')
+    }
+    if (reached.size > DEADLOCK_SEARCH) return
+    for (const next of await callJob(runtime.env, id, (job) => job.awaiting())) reached.add(next)
+  }
+}
+
+/** Asks a job once. A job that asks is woken when the answer may have changed. */
+export async function pollJob<T>(caller: Caller, id: string, want: Want): Promise<Ready<T>> {
+  const { runtime, waiter } = caller
+  const actor = await caller.actor()
+  const ready = await callJob(runtime.env, id, (job) => job.observe(actor, want, waiter?.id))
+  if (!ready && waiter && want.kind === 'done') {
+    waiter.awaitEnd(id, true)
+    await refuseDeadlock(caller, waiter.id, id)
+  }
+  return ready as Ready<T>
+}
+
+/** What may be asked of another job. Control goes through the manager. */
+class JobHandle<J extends AnyJob> {
+  readonly #caller: Caller
+  readonly #id: string
+
+  constructor(caller: Caller, id: string) {
+    this.#caller = caller
+    this.#id = id
+  }
+
+  /** The job as it is now, from its own object. */
+  details(): Promise<JobDetails<J['data']>> {
+    return this.#caller.effects.read('job.details', async () => {
+      const actor = await this.#caller.actor()
+      return callJob(this.#caller.runtime.env, this.#id, (job) => job.details(actor))
+    })
+  }
+
+  /** Calls one of the job's `methods`. */
+  call<K extends keyof J['methods'] & string>(
+    name: K,
+    ...args: Args<J['methods'][K]>
+  ): Promise<Returned<J['methods'][K]>> {
+    return this.#caller.effects.perform(`job.call ${name}`, async ({ key }) => {
+      const actor = await this.#caller.actor()
+      return callJob(this.#caller.runtime.env, this.#id, (job) => job.invoke(actor, key, name, args))
+    }) as Promise<Returned<J['methods'][K]>>
+  }
+
+  /** An output field, or undefined while it is unset. */
+  output<K extends keyof J['outputs'] & string>(name: K): Promise<J['outputs'][K] | undefined> {
+    return this.#until(`output ${name}`, { kind: 'output', name, wait: false })
+  }
+
+  /** Waits for an output field. Throws a JobError if the job ends without it. */
+  waitForOutput<K extends keyof J['outputs'] & string>(name: K, options?: Timeout): Promise<J['outputs'][K]> {
+    return this.#until(`output ${name}`, { kind: 'output', name, wait: true }, options)
+  }
+
+  /** Reads an output queue from `cursor` on. With `wait`, it waits until there is an item or the job ends. */
+  readQueue<K extends keyof J['queues'] & string>(
+    name: K,
+    options: Timeout & { cursor?: number; wait?: boolean } = {},
+  ): Promise<QueuePage<J['queues'][K]>> {
+    const { cursor = 0, wait = false } = options
+    return this.#until(`queue ${name}`, { kind: 'queue', name, cursor, wait }, options)
+  }
+
+  /** Waits until the job completes, fails or is killed. */
+  waitUntilDone(options?: Timeout): Promise<JobOutcome<Returned<J['onRun']>>> {
+    const ended = this.#until<JobOutcome<Returned<J['onRun']>>>('the end', { kind: 'done' }, options)
+    const forget = (): void => this.#caller.waiter?.awaitEnd(this.#id, false)
+    ended.then(forget, forget)
+    return ended
+  }
+
+  /** Waits until the job has no run under way or due. */
+  waitUntilIdle(options?: Timeout): Promise<void> {
+    return this.#until('the run', { kind: 'idle' }, options)
+  }
+
+  #until<T>(what: string, want: Want, options?: Timeout): Promise<T> {
+    const poll = (): Promise<Ready<T>> => pollJob(this.#caller, this.#id, want)
+    return this.#caller.effects.until(`${what} of job ${this.#id}`, poll, waitMs(options?.timeout), this.#id)
+  }
+}
+
+/** Another job: its fields as they were when it was found, and ways to ask it more. */
+export type JobProxy<J extends AnyJob = AnyJob> = Readonly<JobInfo<J['data']>> & JobHandle<J>
+
+export function proxyOf<J extends AnyJob, Info extends JobInfo>(
+  caller: Caller,
+  info: Info,
+): JobProxy<J> & Info {
+  return Object.assign(new JobHandle<J>(caller, info.id), info)
+}

@@ -1,0 +1,187 @@
+// Creation, inside the new job's object: checked, stored, admitted by D1, and only then acknowledged.
+import { Serial } from '../../core/async.ts'
+import { LEVELS, type Level } from '../../core/levels.ts'
+import { LIMITS } from '../../core/limits.ts'
+import { isScope } from '../../core/scope.ts'
+import { auditEntry, writeAudit } from '../../db/audit.ts'
+import { admitJobRow, type RowQuota } from '../../db/job-rows.ts'
+import { OnJobCreated } from '../../events/built-in.ts'
+import type { JobEntry } from '../../loader/catalog.ts'
+import type { Runtime } from '../../runtime.ts'
+import { JobError, refuseLongChain } from '../../rpc/stored-error.ts'
+import { infoOf, type JobInfo } from '../state/info.ts'
+import { adopt, labelOf, validate } from '../run/instance.ts'
+import { IntervalJob } from '../api/job.ts'
+import type { JobStore } from '../storage/job-store.ts'
+import { announce, referenceTo, start } from '../state/lifecycle.ts'
+import { type CreateRequest, inherit, newRecord } from './new-record.ts'
+import { distrustRow, rowChecksum, rowOf } from '../state/mirror.ts'
+import { decide } from '../state/permissions.ts'
+import type { JobRecord } from '../state/record.ts'
+import { isFinal } from '../state/status.ts'
+import { nextVersion, type Syncer } from '../storage/sync.ts'
+import { repeats } from '../state/timing.ts'
+
+export type Created = JobInfo & { existed: boolean }
+
+/** A creation that was cut off is cleared away after this long. */
+const PENDING_MS = 60_000
+
+function checkTiming(job: JobRecord, { jobClass }: JobEntry): void {
+  if (jobClass.prototype instanceof IntervalJob && !repeats(job.timing)) {
+    throw new JobError('invalid', `${job.type} is an IntervalJob, so it needs an interval, times or cron.`)
+  }
+  if (job.traits.events && job.timing.schedule) {
+    throw new JobError('invalid', `${job.type} is an event job, so it takes no schedule.`)
+  }
+}
+
+function quotaError(full: keyof RowQuota, quota: RowQuota): JobError {
+  if (full === 'perOwner')
+    return new JobError('owner-quota', `The limit is ${quota.perOwner} of these for each person.`)
+  if (full === 'perScope') return new JobError('scope-quota', `The limit is ${quota.perScope} of these here.`)
+  return new JobError('runaway', `There are already ${quota.allTypes} live jobs here, which is the limit.`)
+}
+
+export class Creator {
+  readonly #runtime: Runtime
+  readonly #store: JobStore
+  readonly #syncer: Syncer
+  readonly #turns = new Serial()
+
+  constructor(runtime: Runtime, store: JobStore, syncer: Syncer) {
+    this.#runtime = runtime
+    this.#store = store
+    this.#syncer = syncer
+  }
+
+  create(request: CreateRequest): Promise<Created> {
+    return this.#turns.run(async () => {
+      const entry = this.#runtime.cogs.jobs.get(request.type)
+      const level = await this.#permittedLevel(request, entry)
+      const known = this.#store.visible
+      if (known && (known.origin === request.origin || !isFinal(known.status)))
+        return this.#existing(known, request)
+      const job = newRecord(request, level, entry, Date.now())
+      // Its keys and nonces must differ from those of the job that it replaces.
+      job.createdAt = Math.max(job.createdAt, (this.#store.job?.createdAt ?? 0) + 1)
+      if (entry) {
+        checkTiming(job, entry)
+        validate(this.#runtime, entry.jobClass, job)
+        job.label = labelOf(this.#runtime, entry.jobClass, job)
+      }
+      if (!job.traits.quiet)
+        announce(job, new OnJobCreated({ job: referenceTo(job) }), 'created', request.depth - 1)
+      if (request.register) start(job, Date.now())
+      if (job.traits.quiet) this.#place(job)
+      else await this.#syncer.withRow(() => this.#admit(job, request))
+      if (this.#store.job !== job) return this.#existing(this.#store.require(), request)
+      const created = { ...infoOf(job), existed: false }
+      await this.#syncer.flush()
+      return created
+    })
+  }
+
+  /** Takes a place among the live jobs for a failed one that is about to be started. Returns the refusal, if any. */
+  readmit(job: JobRecord): Promise<JobError | undefined> {
+    return this.#syncer.withRow(async () => {
+      if (this.#store.job !== job) return undefined
+      job.version = nextVersion(job)
+      distrustRow(job)
+      this.#store.save()
+      const quota = { ...job.quota, allTypes: LIMITS.liveJobsPerScope }
+      const row = rowOf({ ...job, status: 'idle' }, Date.now())
+      const full = await admitJobRow(this.#runtime.db, row, quota)
+      return full ? quotaError(full, quota) : undefined
+    })
+  }
+
+  /** Clears away a creation that never finished. */
+  discardUnfinished(): Promise<void> {
+    return this.#turns.run(async () => {
+      const { job } = this.#store
+      if (job && job.existence !== 'stored') await this.#syncer.remove(job, () => true)
+    })
+  }
+
+  async #permittedLevel(request: CreateRequest, entry: JobEntry | undefined): Promise<Level> {
+    const { actor, scope, type, ownerId } = request
+    if (!entry && !request.listener) {
+      throw new JobError(
+        'invalid',
+        `No loaded cog lists a job class of type ${type}. Add it to a cog's jobs.`,
+      )
+    }
+    const level = actor.kind === 'user' ? 'MEDIUM' : (request.level ?? entry?.jobClass.level ?? 'MEDIUM')
+    if (!LEVELS.includes(level)) throw new JobError('invalid', `level must be one of ${LEVELS.join(', ')}.`)
+    if (!isScope(scope)) throw new JobError('invalid', 'scope must be app, guild:<id> or user:<id>.')
+    if (ownerId !== null && !/^\d{1,20}$/.test(ownerId))
+      throw new JobError('invalid', "ownerId must be a user's id.")
+    refuseLongChain(request.depth)
+    const verdict = decide(actor, { kind: 'create', scope, level })
+    if (verdict.allowed) return level
+    const action = {
+      operation: 'create',
+      target: type,
+      jobType: type,
+      allowed: false,
+      detail: verdict.reason,
+    }
+    await writeAudit(this.#runtime.db, [auditEntry(request.origin, actor, action)])
+    throw new JobError('denied', verdict.reason)
+  }
+
+  async #existing(job: JobRecord, { actor, origin }: CreateRequest): Promise<Created> {
+    if (!decide(actor, { kind: 'read', target: job }).allowed)
+      throw new JobError('denied', "That job exists already, and is someone else's.")
+    await this.#syncer.flush()
+    return { ...infoOf(job), existed: job.origin !== origin }
+  }
+
+  /**
+   * A record goes first, with an alarm, so that a row never outlives a creation that was cut off. If a finished
+   * singleton is here, it is that record, and stays as it is until the new row is in.
+   */
+  async #admit(job: JobRecord, request: CreateRequest): Promise<void> {
+    const store = this.#store
+    const byJob = request.actor.kind === 'job'
+    const quota = {
+      ...request.quota,
+      allTypes: byJob ? LIMITS.liveJobsPerScopeForChains : LIMITS.liveJobsPerScope,
+    }
+    // One higher than a deletion that may still be on its way.
+    job.version = nextVersion(store.job) + Number(store.job !== undefined)
+    const holder = store.visible ?? job
+    holder.version = job.version
+    holder.sync.retryAt = Date.now() + PENDING_MS
+    distrustRow(holder)
+    store.job = holder
+    store.save()
+    const row = rowOf(job, Date.now())
+    const checksum = rowChecksum(job)
+    try {
+      const full = await admitJobRow(this.#runtime.db, row, quota)
+      if (full && holder === job) await store.clear()
+      if (full) throw quotaError(full, quota)
+    } catch (error) {
+      if (holder === job) job.existence = 'discarded'
+      holder.sync.retryAt = 0
+      store.save()
+      throw error
+    }
+    job.mirror = { checksum, stage: row.stage }
+    // A failed singleton may have been started again meanwhile.
+    if (holder === job || isFinal(holder.status)) this.#place(job)
+  }
+
+  #place(job: JobRecord): void {
+    const former = this.#store.visible
+    if (former) {
+      adopt(this.#runtime, former)
+      inherit(job, former)
+    }
+    Object.assign(job, { existence: 'stored', sync: { failures: 0, retryAt: 0 } })
+    this.#store.job = job
+    this.#store.save()
+  }
+}

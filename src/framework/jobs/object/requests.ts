@@ -1,0 +1,165 @@
+// What others ask of a job that exists. Permission is checked here, where the operation is carried out.
+import { CogworkError, messageOf } from '../../core/errors.ts'
+import { asJson, jsonBytes } from '../../core/json.ts'
+import type { Actor } from '../../core/levels.ts'
+import { LIMITS } from '../../core/limits.ts'
+import { auditEntry } from '../../db/audit.ts'
+import { OnJobControlled } from '../../events/built-in.ts'
+import type { JobEntry } from '../../loader/catalog.ts'
+import type { Runtime } from '../../runtime.ts'
+import { applyTiming, applyVerb, type Control, proposeChange } from '../state/control.ts'
+import { JobError, notFound, refuseLongChain } from '../../rpc/stored-error.ts'
+import { adopt, labelOf, quietInstance, storableData, synchronously, validate } from '../run/instance.ts'
+import { announce, completeIfSpent, referenceTo, wakeWatchers, wrongState } from '../state/lifecycle.ts'
+import { distrustRow } from '../state/mirror.ts'
+import { decide } from '../state/permissions.ts'
+import type { JobRecord } from '../state/record.ts'
+import { isFinal } from '../state/status.ts'
+
+const RECENT = { operations: 50, bytes: 64 * 1024 }
+/** Reached only while D1 or the bus is down. */
+const MAX_OUTBOX = 1500
+const STARTING: Control['verb'][] = ['start', 'restart', 'run']
+
+export interface ControlRequest {
+  actor: Actor
+  /** The same key is carried out once. */
+  key: string
+  depth: number
+  control: Control
+}
+
+export function requireReadable(job: JobRecord, actor: Actor): JobRecord {
+  if (!decide(actor, { kind: 'read', target: job }).allowed) throw notFound()
+  return job
+}
+
+export function wasDone(job: JobRecord, key: string): JobRecord['recent'][number] | undefined {
+  return job.recent.find((done) => done.key === key)
+}
+
+export function noteDone(job: JobRecord, key: string, value?: unknown): void {
+  job.recent = [...job.recent.slice(1 - RECENT.operations), { key, value }]
+  while (job.recent.length > 1 && jsonBytes(job.recent) > RECENT.bytes) job.recent.shift()
+}
+
+function requireClass(runtime: Runtime, job: JobRecord): JobEntry {
+  const entry = adopt(runtime, job)
+  if (typeof entry === 'string') throw new JobError('wrong-state', `The job is held. ${entry}`)
+  return entry
+}
+
+/** Jobs that set themselves or each other going form a chain, as do jobs that create jobs. */
+function extendChain(job: JobRecord, depth: number, now: number): void {
+  refuseLongChain(depth + 1)
+  job.chain = { at: now, depth: depth + 1 }
+}
+
+function apply(runtime: Runtime, job: JobRecord, request: ControlRequest, now: number): void {
+  const { control, actor, depth } = request
+  if (control.verb !== 'modify') {
+    if (STARTING.includes(control.verb)) extendChain(job, depth, now)
+    adopt(runtime, job)
+    applyVerb(job, control, actor.id, now)
+    return
+  }
+  const { jobClass } = requireClass(runtime, job)
+  const { data, timing } = proposeChange(job, control.change, now)
+  if (job.traits.events && timing.schedule) throw new JobError('invalid', 'An event job takes no schedule.')
+  validate(runtime, jobClass, { ...job, data, timing })
+  const { schedule } = timing
+  if (schedule !== job.timing.schedule && schedule?.kind === 'once' && schedule.at <= now)
+    extendChain(job, depth, now)
+  job.data = data
+  applyTiming(job, timing, now)
+  job.label = labelOf(runtime, jobClass, job)
+  completeIfSpent(job, now)
+}
+
+/** Whether the request would make a failed job count against its quota again. */
+export function revives(job: JobRecord, { actor, control }: ControlRequest): boolean {
+  if (job.status !== 'failed' || !job.quota || !STARTING.includes(control.verb)) return false
+  return decide(actor, { kind: 'control', target: job }).allowed
+}
+
+/**
+ * Carries out a control operation, unless a quota is `full`, and owes its audit entry.
+ * Returns the refusal, to be thrown once that is stored.
+ */
+export function control(
+  runtime: Runtime,
+  job: JobRecord,
+  request: ControlRequest,
+  full?: JobError,
+): Error | undefined {
+  const { actor, key, depth } = request
+  const verdict = decide(actor, { kind: 'control', target: job })
+  const hidden = !verdict.allowed && verdict.hidden
+  if (!hidden && wasDone(job, key)) return undefined
+  if (job.outbox.length >= MAX_OUTBOX) {
+    return hidden
+      ? notFound()
+      : new CogworkError('busy', 'The job has too much to report. Try later.', { retryable: true })
+  }
+  const reported = job.outbox.length
+  let refusal: Error | undefined
+  try {
+    if (!verdict.allowed) throw new JobError('denied', verdict.reason)
+    if (full) throw full
+    apply(runtime, job, request, Date.now())
+    noteDone(job, key)
+    distrustRow(job)
+    wakeWatchers(job)
+  } catch (error) {
+    if (!(error instanceof CogworkError)) throw error
+    refusal = error
+  }
+  const foreign = hidden && actor.scope !== job.scope
+  const action = {
+    operation: request.control.verb,
+    allowed: !refusal,
+    detail: refusal ? messageOf(refusal) : ('reason' in request.control && request.control.reason) || null,
+  }
+  const where = foreign ? {} : { scope: job.scope, jobType: job.type }
+  const entry = auditEntry(key, actor, { ...action, ...where, target: job.id })
+  // The operation is reported ahead of what it caused.
+  const caused = job.outbox.splice(reported)
+  job.outbox.push({ kind: 'audit', entry })
+  if (!foreign) {
+    const data = {
+      ...action,
+      detail: entry.detail,
+      job: referenceTo(job),
+      actor: { kind: actor.kind, id: actor.id },
+    }
+    announce(job, new OnJobControlled(data), entry.id, depth)
+  }
+  for (const item of caused) if (item.kind === 'event') item.envelope.depth = depth + 1
+  job.outbox.push(...caused)
+  return hidden ? notFound() : refusal
+}
+
+/** Calls a public method, and keeps its changes to `data`. */
+export function invoke(
+  runtime: Runtime,
+  job: JobRecord,
+  key: string,
+  name: string,
+  args: unknown[],
+): unknown {
+  const done = wasDone(job, key)
+  if (done) return done.value
+  const { jobClass } = requireClass(runtime, job)
+  const instance = synchronously('The constructor', () => quietInstance(runtime, jobClass, job))
+  const method: unknown = Object.hasOwn(instance.methods, name) && Reflect.get(instance.methods, name)
+  if (typeof method !== 'function') throw new JobError('invalid', `${job.type} has no public method ${name}.`)
+  const result = synchronously(`The method ${name}`, () => method.apply(instance, args))
+  const value = asJson(result, `The result of ${name}`, LIMITS.resultBytes)
+  const data = storableData(instance.data)
+  if (JSON.stringify(data) === JSON.stringify(job.data)) return value
+  if (isFinal(job.status)) throw wrongState(job, 'change')
+  job.data = data
+  job.label = labelOf(runtime, jobClass, job)
+  noteDone(job, key, value)
+  return value
+}

@@ -1,0 +1,101 @@
+// A job as it is shown: a snapshot from its D1 row or its record, and the details that only its object has.
+import type { Level } from '../../core/levels.ts'
+import type { Scope } from '../../core/scope.ts'
+import type { JobRow } from '../../db/job-rows.ts'
+import type { Schedule } from '../../time/index.ts'
+import type { JobRecord, RunSummary } from './record.ts'
+import { isActive, isFinal, type JobStatus } from './status.ts'
+import { occurrenceAfter, repeats } from './timing.ts'
+
+const NEXT_RUNS = 3
+
+/** A job at one moment. Times are epoch milliseconds. */
+export interface JobInfo<Data = object> {
+  id: string
+  type: string
+  cog: string
+  scope: Scope
+  status: JobStatus
+  level: Level
+  ownerId: string | null
+  creatorId: string
+  guardianId: string | null
+  label: string
+  data: Data
+  schedule: Schedule | null
+  nextRunAt: number | null
+  /** Why it is paused, stopped, killed or failed. */
+  reason: string | null
+  /** Why it cannot run for now: its cog is missing, broken or unloaded. */
+  held: string | null
+  createdAt: number
+  finishedAt: number | null
+}
+
+export interface JobDetails<Data = object> extends JobInfo<Data> {
+  /** Up to three. */
+  nextRuns: number[]
+  /** Runs since it was last started. */
+  runs: number
+  count: number | null
+  until: number | null
+  waitingFor: string[]
+  /** The latest runs, oldest first. */
+  history: RunSummary[]
+  lastError: { name: string; message: string; at: number } | null
+  queuedEvents: number
+  droppedEvents: number
+}
+
+export function infoOfRow(row: JobRow): JobInfo {
+  const { stage, search, dataVersion, checkAt, version, ...shown } = row
+  return {
+    ...shown,
+    status: row.status as JobStatus,
+    data: JSON.parse(row.data),
+    schedule: row.schedule === null ? null : JSON.parse(row.schedule),
+  }
+}
+
+export function infoOf(job: JobRecord): JobInfo {
+  const { id, type, cog, scope, status, level, ownerId, creatorId, guardianId, label, data, reason } = job
+  return {
+    ...{ id, type, cog, scope, status, level, ownerId, creatorId, guardianId, label, data, reason },
+    schedule: job.timing.schedule,
+    nextRunAt: job.nextAt,
+    held: isFinal(status) ? null : (job.held?.reason ?? null),
+    createdAt: job.createdAt,
+    finishedAt: job.finishedAt,
+  }
+}
+
+function nextRuns(job: JobRecord): number[] {
+  const wanted = Math.min(NEXT_RUNS, (job.timing.count ?? Number.POSITIVE_INFINITY) - job.runs)
+  const runs: number[] = []
+  for (let at = job.nextAt; at !== null && runs.length < wanted; ) {
+    runs.push(at)
+    at = repeats(job.timing) ? occurrenceAfter(job.timing, at) : null
+  }
+  return runs
+}
+
+export function detailsOf(job: JobRecord): JobDetails {
+  const listening = isActive(job.status) && !job.active ? job.traits.events : null
+  const { lastError } = job
+  return {
+    ...infoOf(job),
+    nextRuns: nextRuns(job),
+    runs: job.runs,
+    count: job.timing.count,
+    until: job.timing.until,
+    waitingFor: job.active?.waitingFor ?? listening?.map(describeSelector) ?? [],
+    history: job.history,
+    lastError: lastError && { name: lastError.name, message: lastError.message, at: lastError.at },
+    queuedEvents: job.inbox.filter(({ queued }) => queued).length,
+    droppedEvents: job.droppedEvents,
+  }
+}
+
+export function describeSelector(selector: string): string {
+  return `event ${selector.replace(/^is:/, '')}`
+}

@@ -1,0 +1,65 @@
+// What others may read of a job, or wait for.
+import type { Ready } from '../../core/effects.ts'
+import { workDueAt } from './activation.ts'
+import { JobError } from '../../rpc/stored-error.ts'
+import type { JobRecord } from './record.ts'
+import { type FinalStatus, isActive, isFinal } from './status.ts'
+
+export type Want =
+  | { kind: 'done' | 'idle' }
+  | { kind: 'output'; name: string; wait: boolean }
+  | { kind: 'queue'; name: string; cursor: number; wait: boolean }
+
+/** How a job ended. */
+export interface JobOutcome<Result = unknown> {
+  status: FinalStatus
+  reason: string | null
+  /** What its last run returned. */
+  result: Result | undefined
+}
+
+export interface QueuePage<Item = unknown> {
+  items: Item[]
+  /** Pass it to the next read. */
+  cursor: number
+  /** Items that were pushed out of the queue before this reader came to them. */
+  missed: number
+  /** The job has ended, so no more will come. */
+  ended: boolean
+}
+
+const own = <T>(from: Record<string, T>, name: string): T | undefined =>
+  Object.hasOwn(from, name) ? from[name] : undefined
+
+/** The answer to `want`, if there is one yet. */
+export function observe(job: JobRecord, want: Want, now: number): Ready<unknown> {
+  const { status } = job
+  const ended = isFinal(status)
+  switch (want.kind) {
+    case 'done':
+      return ended
+        ? { value: { status, reason: job.reason, result: job.result } satisfies JobOutcome }
+        : undefined
+    case 'idle': {
+      const busy = job.active !== null || (workDueAt(job) ?? Number.POSITIVE_INFINITY) <= now
+      return isActive(status) && busy ? undefined : { value: undefined }
+    }
+    case 'output': {
+      const value = own(job.outputs, want.name)
+      if (value !== undefined || !want.wait) return { value }
+      if (ended)
+        throw new JobError('wrong-state', `The job is ${status}, and never set its output ${want.name}.`)
+      return undefined
+    }
+    case 'queue': {
+      const { offset, items } = own(job.queues, want.name) ?? { offset: 0, items: [] }
+      const page: QueuePage = {
+        items: items.slice(Math.max(0, want.cursor - offset)),
+        cursor: offset + items.length,
+        missed: Math.max(0, offset - want.cursor),
+        ended,
+      }
+      return page.items.length > 0 || ended || !want.wait ? { value: page } : undefined
+    }
+  }
+}

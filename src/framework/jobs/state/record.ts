@@ -1,0 +1,250 @@
+import type { APIModalInteractionResponseCallbackData } from 'discord-api-types/v10'
+import type { Level } from '../../core/levels.ts'
+import type { Scope } from '../../core/scope.ts'
+import type { AuditEntry } from '../../db/audit.ts'
+import type { Envelope } from '../../events/event.ts'
+import type { StoredError } from '../../rpc/stored-error.ts'
+import type { JobStatus } from './status.ts'
+import type { Timing } from './timing.ts'
+
+// Everything here is stored. Changing a shape needs a new format number and an upgrade in job-store.ts.
+export const RECORD_FORMAT = 1
+
+/** Why `onStop` is called. */
+export interface StopReason {
+  cause: 'stopped' | 'restarted' | 'completed' | 'killed' | 'failed'
+  /** `self`, or the id of the person or job that asked. */
+  by: string
+}
+
+export interface RunTask {
+  hook: 'onRun'
+  /** The occurrence, the event's time, or when a manual run was asked for. */
+  dueAt: number
+  missed: number
+  manual: boolean
+  /** The queued event that the run is for. */
+  eventSeq?: number
+}
+
+export type Task = (
+  | RunTask
+  | { hook: 'onInit' | 'onStart' }
+  | { hook: 'onStop'; reason: StopReason }
+  | { hook: 'onStartError' | 'onRunError' | 'onStopError'; error: StoredError }
+) & {
+  /** Set on the clean-up that is left from a singleton which this job replaced: the data of that one. */
+  formerData?: object
+}
+
+export type Hook = Task['hook']
+
+/** One effect's outcome. `call` counts effects in the order that the code asked for them. */
+export interface JournalEntry {
+  call: number
+  name: string
+  /** It changed nothing. */
+  read?: true
+  value?: unknown
+  error?: StoredError
+}
+
+/** An effect or wait that has begun and has no outcome yet. */
+export interface PendingCall {
+  attempts: number
+  notBefore: number
+  /** A try may have taken effect without its outcome being stored. */
+  unsure?: boolean
+  deadline?: number
+  /** The last event that this wait has looked at. */
+  seen?: number
+  /** The job that it has asked. Once `asleep`, it does not ask again until that job wakes it. */
+  watch?: { jobId: string; asleep: boolean }
+}
+
+export interface ComponentRule {
+  userId?: string
+  modal?: Omit<APIModalInteractionResponseCallbackData, 'custom_id'>
+}
+
+/** Someone's use of a component that a job made. */
+export interface ComponentAnswer {
+  /** The name given to `componentId`. */
+  name: string
+  userId: string
+  /** A select's choices. */
+  values: string[]
+  /** A modal's inputs, by their ids. */
+  fields: Record<string, string>
+  channelId: string | null
+  messageId: string | null
+}
+
+/** One call of one hook, from its start to its end, across any number of replays. */
+export interface Activation {
+  number: number
+  /** Seeds the keys and nonces of its effects. */
+  key: string
+  task: Task
+  startedAt: number
+  depth: number
+  /** `data` as it was when the activation began. */
+  data: object
+  /** In the order that outcomes were handed to the code. */
+  journal: JournalEntry[]
+  /** For each earlier try that failed, the first call that it made in answer to the failure. */
+  forks: number[]
+  pending: Record<number, PendingCall>
+  /** Failures of the hook's own code. */
+  attempts: number
+  /** Times in a row that it may have been cut off, and when that began. */
+  crashes: { times: number; since: number } | null
+  wakeAt: number
+  notBefore: number
+  /** Something that it may be waiting for has happened. */
+  woken: boolean
+  blocked: boolean
+  waitingFor: string[]
+  /** The events that its waits have asked for. */
+  selectors: string[]
+  /** Those of them whose earlier events have been fetched from the bus. */
+  caughtUp: string[]
+  /** Jobs whose end it awaits, for finding deadlocks. */
+  awaiting: string[]
+  components: Record<string, ComponentRule>
+  /** Uses of its components that no wait has taken yet. */
+  answers: ComponentAnswer[]
+}
+
+/** An event that is stored under its own key. */
+export interface InboxEntry {
+  seq: number
+  at: number
+  depth: number
+  /** It gets a run of its own, unless a wait takes it. Otherwise it is kept only for the current run's waits. */
+  queued: boolean
+  /** It arrived while the class was unavailable, so `checkEvent` has not seen it. */
+  unchecked?: boolean
+}
+
+/** Work owed to other objects or to D1, sent by the alarm and retried until it lands. */
+export type OutboxItem =
+  | { kind: 'audit'; entry: AuditEntry }
+  | { kind: 'event'; envelope: Envelope }
+  | { kind: 'wake' | 'unguard'; jobId: string }
+  | { kind: 'batch-done' }
+
+/** One finished run, or one hook that failed. */
+export interface RunSummary {
+  hook: Hook
+  dueAt: number
+  startedAt: number
+  endedAt: number
+  outcome: 'ok' | 'failed' | 'interrupted'
+  error?: string
+}
+
+/** What the transitions need to know of the job's class. It is stored, so they work while the class is missing. */
+export interface Traits {
+  hooks: Hook[]
+  /** Null unless it is an event job. */
+  events: string[] | null
+  waitsFor: string[]
+  includeSelf: boolean
+  queueSize: number
+  overflow: 'drop-newest' | 'drop-oldest'
+  afterFailure: 'fail' | 'continue'
+  retentionMs: number
+  /** A listener's job: it has no row or lifecycle events unless it waits or fails. */
+  quiet: boolean
+}
+
+/** The most live jobs of one class. */
+export interface Quota {
+  perOwner?: number
+  perScope?: number
+}
+
+export interface Retry {
+  failures: number
+  retryAt: number
+}
+
+export interface JobRecord {
+  format: typeof RECORD_FORMAT
+  id: string
+  type: string
+  cog: string
+  scope: Scope
+  level: Level
+  ownerId: string | null
+  creatorId: string
+  /** The key of the request that created it. */
+  origin: string
+  createdAt: number
+  /** When it was last created or set going, and how long the chain of causes was by then. */
+  chain: { at: number; depth: number }
+  /** `pending` until D1 has admitted it; `discarded` while it is being removed. Neither is visible. */
+  existence: 'pending' | 'stored' | 'discarded'
+  traits: Traits
+  /** What it was admitted under. It holds again when a failed job is started. */
+  quota?: Quota
+  /** Declared in code, so a failed run does not end a repeat. */
+  declared: boolean
+
+  status: JobStatus
+  reason: string | null
+  initialized: boolean
+  finishedAt: number | null
+  /** When a finished job is deleted. */
+  expiresAt: number | null
+  held: { reason: string; checks: number; recheckAt: number } | null
+  guardianId: string | null
+  guarding: string[]
+
+  data: object
+  dataVersion: number
+  label: string
+  /** The events that a listener's job was made for. */
+  input: Envelope[]
+  /** It runs a batch, and the bus waits for its end. */
+  batch: boolean
+  result?: unknown
+  outputs: Record<string, unknown>
+  queues: Record<string, { offset: number; items: unknown[] }>
+  watchers: string[]
+
+  timing: Timing
+  nextAt: number | null
+  nextJitterMs: number
+  /** Nothing new begins before this. */
+  restUntil: number
+  /** Runs since it was last started, not counting manual ones. */
+  runs: number
+  activations: number
+  tasks: Task[]
+  active: Activation | null
+  /** The run that failed, kept so that it can be run again. */
+  failure: Activation | null
+  lastError: (StoredError & { at: number }) | null
+  history: RunSummary[]
+
+  inbox: InboxEntry[]
+  lastEventSeq: number
+  /** The latest events that waits have taken, so that none answers a second wait or gets a run. */
+  taken: number[]
+  droppedEvents: number
+  /** What the bus has been told; null when a call to it may or may not have landed. */
+  subscribed: string[] | null
+
+  /** The latest operations and their results, so that a repeat changes nothing. */
+  recent: { key: string; value?: unknown }[]
+  outbox: OutboxItem[]
+  /** What D1 is known to hold. */
+  mirror: { checksum: string; stage: number } | null
+  version: number
+  /** For the row, the audit log and the subscription. */
+  sync: Retry
+  /** For the rest of the outbox. */
+  post: Retry
+}

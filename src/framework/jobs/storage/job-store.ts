@@ -1,0 +1,119 @@
+import { Alarm } from '../../core/alarm.ts'
+import { CogworkError } from '../../core/errors.ts'
+import type { Envelope } from '../../events/event.ts'
+import { isWanted } from '../../listeners/publish.ts'
+import type { Runtime } from '../../runtime.ts'
+import { notFound } from '../../rpc/stored-error.ts'
+import { distrustRow, nextWake, owesSubscription, rowIsStale } from '../state/mirror.ts'
+import { type JobRecord, RECORD_FORMAT } from '../state/record.ts'
+
+/** A stored value may take 2 MB, and a character two bytes. */
+const PIECE_CHARS = 900_000
+const pieceKey = (index: number): string => (index === 0 ? 'job' : `job:${index}`)
+/** The last piece is the first that is not full. */
+const piecesOf = (text = ''): number => Math.floor(text.length / PIECE_CHARS) + 1
+const eventKey = (seq: number): string => `event:${seq}`
+
+/** The events that a record refers to. */
+function eventsOf(job: JobRecord): Set<number> {
+  const tasks = [...job.tasks, job.active?.task, job.failure?.task]
+  const running = tasks.flatMap((task) => (task?.hook === 'onRun' ? (task.eventSeq ?? []) : []))
+  return new Set([...running, ...job.inbox.map(({ seq }) => seq)])
+}
+
+/** One job's storage: its record as JSON under one key, each event under its own, and the alarm. */
+export class JobStore {
+  readonly alarm: Alarm
+  /** Changed in place, and then saved before the next await. */
+  job: JobRecord | undefined
+  readonly #storage: DurableObjectStorage
+  readonly #runtime: Runtime
+  #saved: string | undefined
+  #events = new Set<number>()
+
+  constructor(storage: DurableObjectStorage, runtime: Runtime) {
+    this.#storage = storage
+    this.#runtime = runtime
+    this.alarm = new Alarm(storage)
+    this.reload()
+  }
+
+  /** The job, unless there is none or it is half created. */
+  get visible(): JobRecord | undefined {
+    return this.job?.existence === 'stored' ? this.job : undefined
+  }
+
+  require(): JobRecord {
+    if (!this.visible) throw notFound()
+    return this.visible
+  }
+
+  /** Drops what has not been saved. */
+  reload(): void {
+    this.#saved = this.#read()
+    const job: JobRecord | undefined = this.#saved === undefined ? undefined : JSON.parse(this.#saved)
+    if (job && job.format !== RECORD_FORMAT) {
+      const message = `This job is stored in format ${job.format}, by a newer Cogwork. Deploy that version again.`
+      throw new CogworkError('format', message, { retryable: true })
+    }
+    this.job = job
+    this.#events = job ? eventsOf(job) : new Set()
+    // The instance before this one may have died with a call on its way, which may or may not have landed.
+    if (job && rowIsStale(job)) distrustRow(job)
+    if (job && owesSubscription(job)) job.subscribed = null
+  }
+
+  event(seq: number): Envelope {
+    return JSON.parse(this.#storage.kv.get<string>(eventKey(seq)) as string)
+  }
+
+  putEvent(seq: number, envelope: Envelope): void {
+    this.#storage.kv.put(eventKey(seq), JSON.stringify(envelope))
+    this.#events.add(seq)
+  }
+
+  /** Stores the record if it has changed, and sets the alarm to match. Both land together or not at all. */
+  save(): void {
+    const { job } = this
+    if (!job) return
+    job.outbox = job.outbox.filter((item) => item.kind !== 'event' || isWanted(this.#runtime, item.envelope))
+    const text = JSON.stringify(job)
+    if (text !== this.#saved) this.#write(text)
+    this.#saved = text
+    const needed = eventsOf(job)
+    for (const seq of this.#events) if (!needed.has(seq)) this.#storage.kv.delete(eventKey(seq))
+    this.#events = needed
+    this.arm()
+  }
+
+  arm(): void {
+    if (this.job) this.alarm.set(nextWake(this.job, Date.now()))
+  }
+
+  /** Resolves once what has been saved is on disk. */
+  settled(): Promise<void> {
+    return this.#storage.sync()
+  }
+
+  /** Frees all of the object's storage, and its alarm. */
+  async clear(): Promise<void> {
+    this.job = undefined
+    this.#saved = undefined
+    this.#events = new Set()
+    this.alarm.distrust()
+    await this.#storage.deleteAll()
+  }
+
+  #read(index = 0): string | undefined {
+    const piece = this.#storage.kv.get<string>(pieceKey(index))
+    return piece?.length === PIECE_CHARS ? piece + this.#read(index + 1) : piece
+  }
+
+  #write(text: string): void {
+    const { kv } = this.#storage
+    for (let index = 0; index < Math.max(piecesOf(text), piecesOf(this.#saved)); index++) {
+      if (index >= piecesOf(text)) kv.delete(pieceKey(index))
+      else kv.put(pieceKey(index), text.slice(index * PIECE_CHARS, (index + 1) * PIECE_CHARS))
+    }
+  }
+}

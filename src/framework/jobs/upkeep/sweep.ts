@@ -1,0 +1,75 @@
+// The safety net: finds, through an index, the jobs whose alarm should have run and has not.
+import { and, eq, inArray } from 'drizzle-orm'
+import { forEachLimited } from '../../core/async.ts'
+import { checksum } from '../../core/ids.ts'
+import { LIMITS } from '../../core/limits.ts'
+import { query } from '../../db/database.ts'
+import { deleteJobRow, failOrphanRow, releaseHeldRows, STAGE, takeOverdueRows } from '../../db/job-rows.ts'
+import { jobs } from '../../db/schema.ts'
+import { readSetting, writeSetting } from '../../db/settings-rows.ts'
+import type { Runtime } from '../../runtime.ts'
+import { describeError, log } from '../../telemetry/log.ts'
+import { SWEEP_GRACE_MS } from '../state/mirror.ts'
+import { callJob } from '../../rpc/call.ts'
+
+const PAGE_ROWS = 400
+const POKES_AT_ONCE = 20
+/** The free plan allows a Cron Trigger 50 queries. */
+const ORPHANS_PER_SWEEP = 15
+const DEPLOYED_TYPES = 'cogwork.job-types'
+
+/** Makes each job set its alarm and write its row again. Returns those whose object holds nothing. */
+export async function pokeJobs(runtime: Runtime, ids: string[]): Promise<Set<string>> {
+  const empty = new Set<string>()
+  await forEachLimited(ids, POKES_AT_ONCE, async (jobId) => {
+    try {
+      if (!(await callJob(runtime.env, jobId, (job) => job.poke()))) empty.add(jobId)
+    } catch (error) {
+      log('warn', 'sweep', { outcome: 'unreachable', jobId, error: describeError(error) })
+    }
+  })
+  return empty
+}
+
+export async function sweepJobs(runtime: Runtime): Promise<void> {
+  const { db } = runtime
+  const now = Date.now()
+  const rows = await takeOverdueRows(db, { now, retryAt: now + SWEEP_GRACE_MS, limit: PAGE_ROWS })
+  if (rows.length === 0) return
+  const empty = await pokeJobs(
+    runtime,
+    rows.map(({ id }) => id),
+  )
+  for (const row of rows.filter(({ id }) => empty.has(id)).slice(0, ORPHANS_PER_SWEEP)) {
+    if (row.stage === STAGE.live)
+      await failOrphanRow(db, row, { now, removeAt: now + LIMITS.failedRetentionMs })
+    else await deleteJobRow(db, row.id, row.version)
+  }
+  log('info', 'sweep', { outcome: 'ok', checked: rows.length, missing: empty.size })
+}
+
+/** After a deploy that changed the job classes, makes the sweep visit the jobs that it may concern. */
+export async function releaseAfterDeploy({ db, cogs }: Runtime): Promise<void> {
+  const now = [...cogs.jobs].map(([type, { jobClass, traits }]) => ({
+    type,
+    version: jobClass.version,
+    hears: checksum([traits.events, traits.waitsFor]),
+  }))
+  const before = ((await readSetting(db, 'app', DEPLOYED_TYPES)) ?? []) as typeof now
+  if (checksum(before) === checksum(now)) return
+  await releaseHeldRows(db)
+  const hearingChanged = now.filter(({ type, hears }) =>
+    before.some((old) => old.type === type && old.hears !== hears),
+  )
+  // D1 binds at most 100 values.
+  for (const group of Map.groupBy(hearingChanged, (_, index) => Math.floor(index / 90)).values()) {
+    const types = group.map(({ type }) => type)
+    await query(
+      db
+        .update(jobs)
+        .set({ checkAt: 0 })
+        .where(and(eq(jobs.stage, STAGE.live), inArray(jobs.type, types))),
+    )
+  }
+  await writeSetting(db, 'app', DEPLOYED_TYPES, now)
+}
