@@ -1,21 +1,22 @@
 import type { RESTPutAPIApplicationCommandsJSONBody } from 'discord-api-types/v10'
+import { EventBus } from './bus/event-bus.ts'
 import { toApplicationCommands } from './commands/compile/compile.ts'
 import { withTimeout } from './core/async.ts'
 import type { Env } from './core/env.ts'
 import { LIMITS } from './core/limits.ts'
+import type { LoadReport } from './core/load-report.ts'
 import { Config, readSettings } from './core/settings.ts'
 import { runCron } from './cron.ts'
 import { openDatabase } from './db/database.ts'
 import { Pacer } from './discord/pacer.ts'
 import { Rest } from './discord/rest.ts'
-import { EventBus } from './bus/event-bus.ts'
 import { GatewayObject } from './gateway/gateway-object.ts'
 import { createApp } from './http/app.ts'
 import { JobObject } from './jobs/object/job-object.ts'
+import { isWanted, publish } from './listeners/publish.ts'
 import { type LoadOptions, loadCogs } from './loader/load.ts'
-import type { LoadReport } from './loader/manifest.ts'
-import { UnloadedCogs } from './switches/unloaded.ts'
 import type { Runtime } from './runtime.ts'
+import { UnloadedCogs } from './switches/unloaded.ts'
 import { keepSecret } from './telemetry/log.ts'
 import { Telemetry } from './telemetry/telemetry.ts'
 
@@ -39,12 +40,17 @@ async function openRuntime(options: WorkerOptions, env: Env): Promise<Runtime> {
   const cogs = await loadCogs(options, config, settings)
   const db = openDatabase(env.DB)
   const unloaded = new UnloadedCogs(db)
-  return {
+  const runtime: Runtime = {
     ...{ env, settings, problems, config, cogs, db },
+    publisher: {
+      publish: (envelopes) => publish(runtime, envelopes),
+      isWanted: (envelope) => isWanted(runtime, envelope),
+    },
     rest: new Rest({ settings, pacer: env.PACER }),
     telemetry: new Telemetry({ sentryDsn: settings.sentryDsn, analytics: env.ANALYTICS }),
     unloaded: (scope, fresh) => unloaded.get(scope, fresh),
   }
+  return runtime
 }
 
 /** Gives every request and object in an isolate the same Runtime. */

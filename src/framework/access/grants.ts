@@ -1,15 +1,16 @@
 // People's levels, and the grants in D1 that change them.
+
 import { and, eq, sql } from 'drizzle-orm'
+import type { Services } from '../context/services.ts'
+import type { Caller } from '../context/toolkit.ts'
 import { UserError } from '../core/errors.ts'
 import { atLeast, type Level } from '../core/levels.ts'
 import type { Scope } from '../core/scope.ts'
 import { auditEntry, auditInsert, writeAudit } from '../db/audit.ts'
 import { query } from '../db/database.ts'
 import { grants } from '../db/schema.ts'
-import { hasPermission, Permission } from '../discord/permissions.ts'
-import type { Caller } from '../context/toolkit.ts'
-import type { Runtime } from '../runtime.ts'
 import { type Interaction, userOf } from '../discord/interaction.ts'
+import { hasPermission, Permission } from '../discord/permissions.ts'
 
 /** A member or a role. The server's own id names the role @everyone. */
 export interface Subject {
@@ -23,7 +24,7 @@ export interface Grant extends Subject {
 
 /** Read afresh for every interaction, so that a grant takes effect at once. */
 export async function levelOf(
-  { db, settings }: Runtime,
+  { db, settings }: Pick<Services, 'db' | 'settings'>,
   interaction: Interaction,
   scope: Scope,
 ): Promise<Level> {

@@ -1,10 +1,12 @@
 // The bot never posts for a person where they could not post, or use the command, themselves.
+
+import type { Services } from '../context/services.ts'
 import { UserError } from '../core/errors.ts'
+import { CHANNEL_KINDS } from '../discord/channel-kinds.ts'
 import type { Discord } from '../discord/client.ts'
 import { channelMention } from '../discord/format.ts'
+import type { Interaction } from '../discord/interaction.ts'
 import { hasPermission, missingToPost, Permission } from '../discord/permissions.ts'
-import { CHANNEL_KINDS, type ChosenChannel } from '../commands/api/options.ts'
-import type { Person } from '../commands/api/person.ts'
 import { type Override, whyRefused } from './channel-rights.ts'
 
 const THREADS: readonly number[] = CHANNEL_KINDS.thread
@@ -13,6 +15,15 @@ const WITHOUT_MESSAGES: readonly number[] = [
   ...CHANNEL_KINDS.forum,
   ...CHANNEL_KINDS.media,
 ]
+
+/** The person who asks, and where. */
+interface Asker {
+  runtime: Pick<Services, 'settings'>
+  interaction: Interaction
+  user: { id: string }
+  channelId: string
+  botPresent: boolean
+}
 
 interface Target {
   id: string
@@ -26,9 +37,9 @@ interface Target {
 const refusal = (message: string): UserError => new UserError(message, { code: 'cannot-post' })
 
 export async function checkPostable(
-  person: Person,
+  person: Asker,
   discord: Discord,
-  chosen: ChosenChannel | undefined,
+  chosen: Target | undefined,
   { embeds }: { embeds?: boolean },
 ): Promise<string> {
   const { channel, member, app_permissions, guild_id: guildId } = person.interaction
@@ -60,7 +71,7 @@ export async function checkPostable(
 
 /** Discord applies a server's Integrations settings only to the channel in which a command is typed. */
 async function whyNotUsable(
-  { runtime, interaction, user }: Person,
+  { runtime, interaction, user }: Asker,
   discord: Discord,
   guildId: string,
   target: Target,

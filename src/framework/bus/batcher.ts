@@ -1,17 +1,19 @@
 // Gathers a batch listener's events, and hands each batch to a job. A lane has one batch running at a time.
+
 import { earliest, forEachLimited, withTimeout } from '../core/async.ts'
 import { deriveJobId } from '../core/ids.ts'
 import { chunkByBytes } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
-import { callJob } from '../rpc/call.ts'
-import type { BatchRules } from '../loader/catalog.ts'
-import type { Runtime } from '../runtime.ts'
-import { describeError, log } from '../telemetry/log.ts'
-import { type BatchLane, type BatchQueue, ObjectQueue, type QueuedEvent } from '../listeners/batch-queue.ts'
 import type { Envelope } from '../events/event.ts'
 import { type LoggedEvent, seqAt, timeOf } from '../events/event-log.ts'
+import { callJob } from '../jobs/api/job-stub.ts'
+import { type BatchLane, type BatchQueue, ObjectQueue, type QueuedEvent } from '../listeners/batch-queue.ts'
+import type { BatchRules, ListenerServices } from '../listeners/entries.ts'
+import { describeError, log } from '../telemetry/log.ts'
 import type { Budget } from './fanout.ts'
 import { createListenerJob, retryAt } from './launcher.ts'
+
+export type BusServices = Pick<ListenerServices, 'env' | 'cogs'>
 
 export interface LaneClock {
   /** The events that wait. */
@@ -55,13 +57,13 @@ export function flushTime({ count, firstAt, lastAt }: LaneClock, rules: BatchRul
 const nameOf = ({ listener, key }: BatchLane): string => JSON.stringify([listener, key])
 
 export class Batcher {
-  readonly #runtime: Runtime
+  readonly #runtime: BusServices
   readonly #sql: SqlStorage
   readonly #own: ObjectQueue
   readonly #lanes = new Map<string, Lane>()
   readonly #busy = new Set<Lane>()
 
-  constructor(runtime: Runtime, sql: SqlStorage) {
+  constructor(runtime: BusServices, sql: SqlStorage) {
     this.#runtime = runtime
     this.#sql = sql
     this.#own = new ObjectQueue(sql)

@@ -1,17 +1,19 @@
 // One scope's bus, once it has something to store.
+
 import { earliest } from '../core/async.ts'
 import { CogworkError } from '../core/errors.ts'
 import { LIMITS } from '../core/limits.ts'
 import type { Scope } from '../core/scope.ts'
-import type { Runtime } from '../runtime.ts'
-import type { BatchLane } from '../listeners/batch-queue.ts'
-import { Batcher } from './batcher.ts'
+import type { Subscription } from '../events/bus-stub.ts'
 import type { Envelope } from '../events/event.ts'
 import { EventLog, type LoggedEvent, type Lookback, seqAt, timeOf } from '../events/event-log.ts'
-import { type Budget, Fanout, type FanoutState, type Subscription } from './fanout.ts'
-import { Launcher } from './launcher.ts'
 import { isCustom } from '../events/match.ts'
-import type { Posting, Receipt, Recipient } from '../listeners/publish.ts'
+import type { Posting, Receipt, Recipient } from '../events/publisher.ts'
+import type { BatchLane } from '../listeners/batch-queue.ts'
+import type { BusServices } from './batcher.ts'
+import { Batcher } from './batcher.ts'
+import { type Budget, Fanout, type FanoutState } from './fanout.ts'
+import { Launcher } from './launcher.ts'
 
 const STATE_KEY = 'bus'
 const BUS_FORMAT = 1
@@ -40,7 +42,7 @@ export class Bus {
   readonly #batcher: Batcher
   #saved: string | undefined
 
-  constructor(runtime: Runtime, storage: DurableObjectStorage, scope: Scope) {
+  constructor(runtime: BusServices, storage: DurableObjectStorage, scope: Scope) {
     this.#storage = storage
     this.#saved = storage.kv.get<string>(STATE_KEY)
     this.#state = this.#saved
@@ -88,7 +90,7 @@ export class Bus {
       receipt.seq = event.seq
       if (logged || !envelope.stream) this.#log.append(event)
       if (envelope.stream) this.#advanceStream(envelope.stream)
-      if (subscribed) this.#fanout.owe(event.seq)
+      if (subscribed) this.#fanout.markWanted(event.seq)
       for (const { type, key } of recipients) {
         if (key === undefined) this.#launcher.add(type, event)
         else {

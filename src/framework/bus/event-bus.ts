@@ -1,29 +1,29 @@
 import { DurableObject } from 'cloudflare:workers'
 import { Alarm } from '../core/alarm.ts'
 import type { Env } from '../core/env.ts'
+import { JobError, refuseLongChain } from '../core/job-error.ts'
 import { LIMITS } from '../core/limits.ts'
 import type { Scope } from '../core/scope.ts'
-import { JobError, refuseLongChain } from '../rpc/stored-error.ts'
-import { type Answer, answer } from '../rpc/call.ts'
-import type { Runtime } from '../runtime.ts'
-import { describeError, log } from '../telemetry/log.ts'
-import { Bus, busExists } from './bus.ts'
+import type { BusStub, Subscription } from '../events/bus-stub.ts'
 import type { LoggedEvent, Lookback } from '../events/event-log.ts'
-import type { Subscription } from './fanout.ts'
 import { isCustom } from '../events/match.ts'
-import type { Posting, Receipt, Recipient } from '../listeners/publish.ts'
+import type { Posting, Receipt, Recipient } from '../events/publisher.ts'
+import { type Answer, answer } from '../rpc/call.ts'
+import { describeError, log } from '../telemetry/log.ts'
+import type { BusServices } from './batcher.ts'
+import { Bus, busExists } from './bus.ts'
 
 const FAULT_RETRY_MS = 30_000
 /** A command's job and that job's event are not yet a chain. */
 const UNCHAINED_DEPTH = 2
 
 /** One scope's events. Its methods only store; its alarm calls the jobs. Until it has to, it writes nothing. */
-export abstract class EventBus extends DurableObject<Env> {
+export abstract class EventBus extends DurableObject<Env> implements BusStub {
   readonly #alarm = new Alarm(this.ctx.storage)
   #bus: Bus | undefined
   #chained = { minute: 0, count: 0 }
 
-  protected abstract runtime(): Promise<Runtime>
+  protected abstract runtime(): Promise<BusServices>
 
   publish(postings: Posting[], remember: boolean): Promise<Answer<Receipt[]>> {
     const stores =
@@ -47,7 +47,6 @@ export abstract class EventBus extends DurableObject<Env> {
     return this.#serve(false, (bus) => bus?.batchDone(jobId))
   }
 
-  /** The job whose batch held an event. Null until that job has ended, and undefined once it is forgotten. */
   batchOf(seq: number, recipient: Recipient): Promise<Answer<string | null | undefined>> {
     return this.#serve(false, (bus) => bus?.batchOf(seq, recipient))
   }
@@ -89,11 +88,11 @@ export abstract class EventBus extends DurableObject<Env> {
 
   async #clear(): Promise<void> {
     this.#bus = undefined
-    this.#alarm.distrust()
+    this.#alarm.invalidate()
     await this.ctx.storage.deleteAll()
   }
 
-  #open(runtime: Runtime, create: boolean): Bus | undefined {
+  #open(runtime: BusServices, create: boolean): Bus | undefined {
     const { storage, id } = this.ctx
     if (!this.#bus && (create || busExists(storage))) this.#bus = new Bus(runtime, storage, id.name as Scope)
     return this.#bus

@@ -1,17 +1,13 @@
 // Carries a bus's events to the jobs that have subscribed.
+
 import { backoffMs, earliest, forEachLimited, withTimeout } from '../core/async.ts'
 import type { Env } from '../core/env.ts'
-import { callJob } from '../rpc/call.ts'
-import { describeError, log } from '../telemetry/log.ts'
+import type { Subscription } from '../events/bus-stub.ts'
 import type { Envelope } from '../events/event.ts'
 import type { EventLog, LoggedEvent } from '../events/event-log.ts'
 import { hears } from '../events/match.ts'
-
-export interface Subscription {
-  jobId: string
-  selectors: string[]
-  includeSelf: boolean
-}
+import { callJob } from '../jobs/api/job-stub.ts'
+import { describeError, log } from '../telemetry/log.ts'
 
 /** The calls that an alarm may still make. The free plan allows 1,000. */
 export interface Budget {
@@ -83,7 +79,7 @@ export class Fanout {
   }
 
   /** Notes a logged event that some subscriber wants. */
-  owe(seq: number): void {
+  markWanted(seq: number): void {
     if (this.#state.wanted <= this.#state.floor) this.#state.floor = seq - 1
     this.#state.wanted = seq
   }
@@ -117,16 +113,16 @@ export class Fanout {
     const state = this.#state
     const { events, through } = this.#log.read(state.floor, state.round?.through ?? state.wanted)
     const afterJob = state.round?.afterJob ?? ''
-    const owed = [...this.#subscribers.values()]
+    const due = [...this.#subscribers.values()]
       .filter((subscriber) => !subscriber.behind && subscriber.jobId > afterJob)
       .filter((subscriber) => events.some((event) => this.#isFor(subscriber, event)))
       .sort((a, b) => (a.jobId < b.jobId ? -1 : 1))
-    const now = owed.slice(0, Math.max(0, budget.calls))
+    const now = due.slice(0, Math.max(0, budget.calls))
     budget.calls -= now.length
     await forEachLimited(now, CALLS_AT_ONCE, async (subscriber) => {
       if (!(await this.#deliver(subscriber, events))) this.#fallBehind(subscriber, state.floor)
     })
-    if (now.length < owed.length) state.round = { through, afterJob: now.at(-1)?.jobId ?? afterJob }
+    if (now.length < due.length) state.round = { through, afterJob: now.at(-1)?.jobId ?? afterJob }
     else Object.assign(state, { floor: through, round: null })
   }
 

@@ -1,14 +1,14 @@
 // Turns the events that a bus has stored for isolated listeners into jobs.
 import { backoffMs, forEachLimited } from '../core/async.ts'
 import type { Env } from '../core/env.ts'
+import { isRetryable } from '../core/errors.ts'
 import { systemActor } from '../core/levels.ts'
-import { isRetryable } from '../rpc/stored-error.ts'
-import { callJob } from '../rpc/call.ts'
-import { describeError, log } from '../telemetry/log.ts'
 import type { Envelope } from '../events/event.ts'
 import type { LoggedEvent } from '../events/event-log.ts'
+import { listenerJobId } from '../events/publisher.ts'
+import { callJob } from '../jobs/api/job-stub.ts'
+import { describeError, log } from '../telemetry/log.ts'
 import type { Budget } from './fanout.ts'
-import { listenerJobId } from '../listeners/publish.ts'
 
 const PAGE_ROWS = 50
 const CALLS_AT_ONCE = 25

@@ -1,18 +1,11 @@
 import { backoffMs, delay } from '../core/async.ts'
 import type { EffectContext, Effects, Ready } from '../core/effects.ts'
-import { CogworkError, WaitTimeoutError } from '../core/errors.ts'
+import { CogworkError, requestedPause, WaitTimeoutError } from '../core/errors.ts'
 import { deriveNonce } from '../core/ids.ts'
 import { LIMITS } from '../core/limits.ts'
 
 const ATTEMPTS = 3
 const LONGEST_PAUSE_MS = 5000
-
-/** How long an error asks its caller to stay away, if it does. */
-export function requestedPause(error: unknown): number | undefined {
-  return error instanceof Error && 'retryAfterMs' in error && typeof error.retryAfterMs === 'number'
-    ? error.retryAfterMs
-    : undefined
-}
 
 /** Effects for code that runs once and is waited for: handlers, inline listeners, and the inside of a step. */
 export class DirectEffects implements Effects {

@@ -1,12 +1,16 @@
 import { randomId } from '../core/ids.ts'
 import { systemActor } from '../core/levels.ts'
 import type { Scope } from '../core/scope.ts'
-import type { Runtime } from '../runtime.ts'
 import { DirectEffects } from './direct-effects.ts'
+import type { Services } from './services.ts'
 import type { Caller } from './toolkit.ts'
 
 /** A caller for the framework or its operator. `id` is what the audit log shows. */
-export function systemCaller(runtime: Runtime, id: string, scope: Scope = 'app'): Caller {
+export function systemCaller<Given extends Services>(
+  runtime: Given,
+  id: string,
+  scope: Scope = 'app',
+): Caller<Given> {
   return {
     runtime,
     scope,

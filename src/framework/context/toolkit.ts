@@ -4,14 +4,13 @@ import type { Actor } from '../core/levels.ts'
 import type { Scope } from '../core/scope.ts'
 import type { Config } from '../core/settings.ts'
 import { Discord } from '../discord/client.ts'
-import type { Waiter } from '../jobs/api/manager.ts'
-import type { Runtime } from '../runtime.ts'
 import { type Registry, SERVICES, type Service } from './registry.ts'
+import type { Services } from './services.ts'
 import { SettingsStore } from './settings-store.ts'
 
 /** On whose behalf, and where, a piece of cog code runs. */
-export interface Caller {
-  runtime: Runtime
+export interface Caller<Given extends Services = Services> {
+  runtime: Given
   scope: Scope
   effects: Effects
   /** The cogs that are switched off in the scope. */
@@ -21,8 +20,6 @@ export interface Caller {
   ownerId: string | null
   /** How many jobs and events led here without a pause. */
   depth: number
-  /** Set when the caller is a job's run, which can wait at no cost. */
-  waiter?: Waiter
 }
 
 /** What commands, components, listeners and jobs all have. */

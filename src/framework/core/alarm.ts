@@ -48,7 +48,7 @@ export class Alarm {
   }
 
   /** Makes the next `set` write, whatever the alarm is thought to be. */
-  distrust(): void {
+  invalidate(): void {
     this.#setFor = undefined
   }
 }

@@ -63,3 +63,15 @@ export function causeChain(error: unknown): unknown[] {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
+
+/** Whether trying again could help. Errors are retried unless they say otherwise. */
+export function isRetryable(error: unknown): boolean {
+  return !(error instanceof Error && 'retryable' in error && error.retryable === false)
+}
+
+/** How long an error asks its caller to stay away, if it does. */
+export function requestedPause(error: unknown): number | undefined {
+  return error instanceof Error && 'retryAfterMs' in error && typeof error.retryAfterMs === 'number'
+    ? error.retryAfterMs
+    : undefined
+}

@@ -1,6 +1,6 @@
+import type { Services } from '../context/services.ts'
 import { forEachLimited } from '../core/async.ts'
 import { messageOf } from '../core/errors.ts'
-import type { Runtime } from '../runtime.ts'
 import { redact } from '../telemetry/log.ts'
 import { readIntents } from './intents.ts'
 import { isShardingCode, type ShardPlan } from './protocol.ts'
@@ -32,7 +32,9 @@ const CALLS_AT_ONCE = 6
 
 export const shardNumber = (name: string | undefined): number => Number(name?.slice(NAME.length))
 
-function stub(runtime: Runtime, shard: number): ShardStub {
+export type ControlServices = Pick<Services, 'env' | 'settings' | 'telemetry'>
+
+function stub(runtime: ControlServices, shard: number): ShardStub {
   return runtime.env.GATEWAY.getByName(NAME + shard) as unknown as ShardStub
 }
 
@@ -40,7 +42,7 @@ const afterFirst = (count: number): number[] => Array.from({ length: count - 1 }
 
 /** Starts shards 1 to `count` - 1. One that cannot be reached holds up no other. */
 export async function startShards(
-  runtime: Runtime,
+  runtime: ControlServices,
   count: number,
   options: StartOptions,
 ): Promise<ShardStatus[]> {
@@ -56,7 +58,7 @@ export async function startShards(
 }
 
 /** Starts every shard that is not running. It is safe to call at any time, and does nothing without intents. */
-export async function startGateway(runtime: Runtime, { restart = false } = {}): Promise<void> {
+export async function startGateway(runtime: ControlServices, { restart = false } = {}): Promise<void> {
   const { bits, problem } = readIntents(runtime.settings.gatewayIntents)
   if (bits === 0) return
   if (problem) {
@@ -72,12 +74,12 @@ export async function startGateway(runtime: Runtime, { restart = false } = {}): 
 }
 
 /** Starts the shards again after a fatal close. Those that are connected are left alone. */
-export function restartGateway(runtime: Runtime): Promise<void> {
+export function restartGateway(runtime: ControlServices): Promise<void> {
   return startGateway(runtime, { restart: true })
 }
 
 /** Every shard's state, or undefined when the Gateway is not in use. */
-export async function gatewayStatus(runtime: Runtime): Promise<GatewayStatus | undefined> {
+export async function gatewayStatus(runtime: ControlServices): Promise<GatewayStatus | undefined> {
   const { names, problem } = readIntents(runtime.settings.gatewayIntents)
   if (names.length === 0) return undefined
   const problems = problem ? [problem] : []

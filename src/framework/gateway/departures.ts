@@ -1,16 +1,19 @@
 // What happens after the bot leaves a server: its jobs end, and later its data goes.
+
 import { and, eq, lte, or, sql } from 'drizzle-orm'
+import type { Services } from '../context/services.ts'
 import type { Scope } from '../core/scope.ts'
 import { query } from '../db/database.ts'
 import { departures } from '../db/schema.ts'
 import { DiscordError } from '../discord/errors.ts'
 import { endScopeJobs, purgeScope } from '../jobs/upkeep/end-scope.ts'
-import type { Runtime } from '../runtime.ts'
 import { GATEWAY_LIMITS as LIMITS } from './limits.ts'
 
 const DAY_MS = 86_400_000
 
 /** The bot was seen to join or leave a server. */
+type DepartureServices = Pick<Services, 'env' | 'db' | 'rest' | 'telemetry'>
+
 export interface Presence {
   scope: Scope
   present: boolean
@@ -18,7 +21,7 @@ export interface Presence {
 }
 
 /** Applies the changes in order. Applying them twice gives the same result. */
-export async function recordPresence({ db }: Runtime, changes: Presence[]): Promise<void> {
+export async function recordPresence({ db }: Pick<Services, 'db'>, changes: Presence[]): Promise<void> {
   const [first, ...rest] = changes.map(({ scope, present, at }) =>
     present
       ? db.delete(departures).where(eq(departures.scope, scope))
@@ -31,7 +34,7 @@ export async function recordPresence({ db }: Runtime, changes: Presence[]): Prom
 }
 
 /** Does one page of work for a few departed servers. Each Cron Trigger calls it. */
-export async function sweepDepartures(runtime: Runtime): Promise<void> {
+export async function sweepDepartures(runtime: DepartureServices): Promise<void> {
   const due = await query(
     runtime.db
       .select()
@@ -57,7 +60,11 @@ export async function sweepDepartures(runtime: Runtime): Promise<void> {
   }
 }
 
-async function advance(runtime: Runtime, scope: Scope, jobsEnded: boolean): Promise<string | undefined> {
+async function advance(
+  runtime: DepartureServices,
+  scope: Scope,
+  jobsEnded: boolean,
+): Promise<string | undefined> {
   const { db } = runtime
   const row = eq(departures.scope, scope)
   // The bot may have been added again while the Gateway was off, and neither step can be undone.
@@ -75,7 +82,7 @@ async function advance(runtime: Runtime, scope: Scope, jobsEnded: boolean): Prom
   return 'purged'
 }
 
-async function isMember({ rest }: Runtime, scope: Scope): Promise<boolean> {
+async function isMember({ rest }: Pick<Services, 'rest'>, scope: Scope): Promise<boolean> {
   try {
     await rest.request({ method: 'GET', path: `/guilds/${scope.slice('guild:'.length)}` })
     return true

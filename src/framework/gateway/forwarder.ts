@@ -1,21 +1,22 @@
 import type { APIDMChannel } from 'discord-api-types/v10'
+import type { Services } from '../context/services.ts'
 import { withTimeout } from '../core/async.ts'
 import { userScope } from '../core/scope.ts'
 import { DiscordError } from '../discord/errors.ts'
 import type { Envelope } from '../events/event.ts'
-import { publish } from '../listeners/publish.ts'
-import type { Runtime } from '../runtime.ts'
 import { type Presence, recordPresence } from './departures.ts'
 import { GATEWAY_LIMITS as LIMITS } from './limits.ts'
 import type { OutboxOwner } from './outbox.ts'
 
-interface Letter {
+interface PendingEvent {
   envelope: Envelope
   /** In a DM, the person on the other side, if the event names them. */
   userId?: string
 }
 
-export type Parcel = Letter | Presence
+type ForwarderServices = Pick<Services, 'db' | 'rest' | 'telemetry' | 'publisher'>
+
+export type OutboxEntry = PendingEvent | Presence
 
 /** Every lane but these is named for its scope. */
 export const PRESENCE_LANE = 'presence'
@@ -23,26 +24,26 @@ const DM_LANE = 'dm:'
 export const dmLane = (channelId: string): string => DM_LANE + channelId
 
 /** Carries the outbox's batches to the buses and to D1. */
-export class Courier implements OutboxOwner<Parcel> {
-  readonly #runtime: Runtime
+export class Forwarder implements OutboxOwner<OutboxEntry> {
+  readonly #runtime: ForwarderServices
   readonly #shard: number
   readonly #dmUsers = new Map<string, string>()
 
-  constructor(runtime: Runtime, shard: number) {
+  constructor(runtime: ForwarderServices, shard: number) {
     this.#runtime = runtime
     this.#shard = shard
   }
 
-  async deliver(lane: string, parcels: Parcel[]): Promise<void> {
-    if (lane === PRESENCE_LANE) return recordPresence(this.#runtime, parcels as Presence[])
-    const letters = parcels as Letter[]
-    let envelopes = letters.map(({ envelope }) => envelope)
+  async deliver(lane: string, entries: OutboxEntry[]): Promise<void> {
+    if (lane === PRESENCE_LANE) return recordPresence(this.#runtime, entries as Presence[])
+    const events = entries as PendingEvent[]
+    let envelopes = events.map(({ envelope }) => envelope)
     if (lane.startsWith(DM_LANE)) {
-      const userId = await this.#dmUser(lane.slice(DM_LANE.length), letters)
-      if (!userId) return this.dropped(lane, letters.length, 'Discord does not say whose DM it is')
+      const userId = await this.#dmUser(lane.slice(DM_LANE.length), events)
+      if (!userId) return this.dropped(lane, events.length, 'Discord does not say whose DM it is')
       envelopes = envelopes.map((envelope) => ({ ...envelope, scope: userScope(userId) }))
     }
-    const { inline } = await publish(this.#runtime, envelopes)
+    const { inline } = await this.#runtime.publisher.publish(envelopes)
     await withTimeout<unknown>(inline, LIMITS.inlineWaitMs, () => {}).catch(() => {})
   }
 
@@ -57,8 +58,8 @@ export class Courier implements OutboxOwner<Parcel> {
     void this.#runtime.telemetry.record({ ...entry, shard: this.#shard, scope: lane, count }, error)
   }
 
-  async #dmUser(channelId: string, letters: Letter[]): Promise<string | undefined> {
-    const named = letters.find(({ userId }) => userId)?.userId
+  async #dmUser(channelId: string, events: PendingEvent[]): Promise<string | undefined> {
+    const named = events.find(({ userId }) => userId)?.userId
     const userId = named ?? this.#dmUsers.get(channelId) ?? (await this.#lookUpDmUser(channelId))
     if (this.#dmUsers.size >= LIMITS.knownDmChannels) this.#dmUsers.clear()
     if (userId) this.#dmUsers.set(channelId, userId)

@@ -1,7 +1,7 @@
 import { DurableObject } from 'cloudflare:workers'
+import type { CommandServices } from '../commands/api/services.ts'
 import type { Env } from '../core/env.ts'
 import { deriveId } from '../core/ids.ts'
-import type { Runtime } from '../runtime.ts'
 import { type StartOptions, shardNumber, startShards } from './control.ts'
 import { GATEWAY_LIMITS as LIMITS } from './limits.ts'
 import { Shard } from './shard.ts'
@@ -11,7 +11,7 @@ import type { ShardStatus } from './status.ts'
 export abstract class GatewayObject extends DurableObject<Env> {
   #loading: Promise<Shard> | undefined
 
-  protected abstract runtime(): Promise<Runtime>
+  protected abstract runtime(): Promise<CommandServices>
 
   /** Starts the shard, unless it is running or halted. Shard 0 is given no plan: it asks Discord. */
   async start(options: StartOptions = {}): Promise<ShardStatus> {

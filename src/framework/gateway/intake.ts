@@ -1,14 +1,13 @@
 import type { GatewayReadyDispatchData } from 'discord-api-types/v10'
+import type { CommandServices } from '../commands/api/services.ts'
 import { CommandQueue } from '../commands/prefix/queue.ts'
 import { messageOf } from '../core/errors.ts'
 import { guildScope } from '../core/scope.ts'
 import { seal } from '../events/event.ts'
-import { isWanted } from '../listeners/publish.ts'
-import type { Runtime } from '../runtime.ts'
 import { Backlog } from './backlog.ts'
 import { OnReady } from './client-events.ts'
 import type { Dispatch } from './connection.ts'
-import { Courier, dmLane, type Parcel, PRESENCE_LANE } from './forwarder.ts'
+import { dmLane, Forwarder, type OutboxEntry, PRESENCE_LANE } from './forwarder.ts'
 import { OnGuildJoin, OnGuildRemove } from './guild-events.ts'
 import { GATEWAY_LIMITS as LIMITS } from './limits.ts'
 import { Outbox } from './outbox.ts'
@@ -18,17 +17,17 @@ import { type Translated, translate } from './translate.ts'
 
 /** Takes a shard's dispatches, and sees each to where it is wanted: a bus, the departures, a typed command. */
 export class Intake {
-  readonly #runtime: Runtime
+  readonly #runtime: CommandServices
   readonly #shard: number
   readonly #roster: Roster
-  readonly #outbox: Outbox<Parcel>
+  readonly #outbox: Outbox<OutboxEntry>
   readonly #commands: CommandQueue
 
-  constructor(runtime: Runtime, storage: DurableObjectStorage, shard: number) {
+  constructor(runtime: CommandServices, storage: DurableObjectStorage, shard: number) {
     this.#runtime = runtime
     this.#shard = shard
     this.#roster = new Roster(storage.kv)
-    this.#outbox = new Outbox(new Backlog(storage.sql), new Courier(runtime, shard))
+    this.#outbox = new Outbox(new Backlog(storage.sql), new Forwarder(runtime, shard))
     this.#commands = new CommandQueue(runtime, storage.sql)
   }
 
@@ -101,7 +100,7 @@ export class Intake {
     // The courier fills in a DM's scope.
     const scope = inDm ? 'app' : route.scope
     const envelope = seal(event, { id: `${session.id}:${seq}`, scope, stream, ...(self && { self }) })
-    if (!isWanted(this.#runtime, envelope)) return
+    if (!this.#runtime.publisher.isWanted(envelope)) return
     if (inDm) this.#outbox.add(dmLane(route.dmChannelId), { envelope, userId: route.userId })
     else this.#outbox.add(scope, { envelope })
   }

@@ -1,8 +1,8 @@
 import type { APIGatewayBotInfo, GatewayReadyDispatchData } from 'discord-api-types/v10'
+import type { CommandServices } from '../commands/api/services.ts'
 import { backoffMs } from '../core/async.ts'
 import { messageOf } from '../core/errors.ts'
 import { DiscordError } from '../discord/errors.ts'
-import type { Runtime } from '../runtime.ts'
 import { redact } from '../telemetry/log.ts'
 import { Connection, type Dispatch } from './connection.ts'
 import { Intake } from './intake.ts'
@@ -26,7 +26,7 @@ import type { ShardStatus } from './status.ts'
 const SINGLE_SHARD: ShardPlan = { shards: 1, concurrency: 1 }
 
 export interface ShardOptions {
-  runtime: Runtime
+  runtime: CommandServices
   storage: DurableObjectStorage
   id: number
   settingsKey: string

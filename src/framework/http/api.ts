@@ -1,28 +1,29 @@
 // The operator's routes under /api. Whoever reaches them has shown ADMIN_TOKEN, and acts as SYSTEM.
+
 import type { Context } from 'hono'
 import { Hono } from 'hono/tiny'
+import type { CommandServices } from '../commands/api/services.ts'
 import { toApplicationCommands } from '../commands/compile/compile.ts'
+import { DirectEffects } from '../context/direct-effects.ts'
+import { systemCaller } from '../context/system-caller.ts'
 import type { Env } from '../core/env.ts'
+import { notFound } from '../core/job-error.ts'
 import { isRecord } from '../core/json.ts'
 import { LEVELS } from '../core/levels.ts'
 import { LIMITS } from '../core/limits.ts'
 import { spend } from '../db/rate-windows.ts'
-import { namedEvent } from '../jobs/api/dispatch.ts'
 import { ancestry, BaseEvent, CustomEvent } from '../events/event.ts'
 import { gatewayStatus, restartGateway } from '../gateway/control.ts'
-import { JOB_VERBS, type JobChange } from '../jobs/state/control.ts'
-import { notFound } from '../rpc/stored-error.ts'
+import { namedEvent } from '../jobs/api/dispatch.ts'
 import { JobManager } from '../jobs/api/manager.ts'
+import { JOB_VERBS, type JobChange } from '../jobs/state/control.ts'
 import { JOB_STATUSES, LIVE_STATUSES } from '../jobs/state/status.ts'
-import { DirectEffects } from '../context/direct-effects.ts'
-import { systemCaller } from '../context/system-caller.ts'
-import type { Runtime } from '../runtime.ts'
 import { parseSchedule } from '../time/index.ts'
 import { parseObject, readBody } from './body.ts'
 import { Input } from './input.ts'
 import { invalid, Refusal } from './refusal.ts'
 
-type Api = { Bindings: Env; Variables: { runtime: Runtime } }
+type Api = { Bindings: Env; Variables: { runtime: CommandServices } }
 
 const MINUTE_MS = 60_000
 /** Room for the rest of a body, beside its data. */
@@ -108,7 +109,7 @@ async function controlJob(c: Context<Api>, id: string, given: string): Promise<R
 }
 
 /** The event as its cog's class, if one has that name, so that whoever listens for the class hears it. */
-function customEvent({ cogs }: Runtime, name: string, data: unknown): BaseEvent {
+function customEvent({ cogs }: CommandServices, name: string, data: unknown): BaseEvent {
   const eventClass = cogs.eventClasses.get(name)
   if (!eventClass) return namedEvent(name, data)
   if (ancestry(eventClass).includes(CustomEvent)) return Reflect.construct(BaseEvent, [data], eventClass)
@@ -135,7 +136,7 @@ async function postEvent(c: Context<Api>): Promise<Response> {
   )
 }
 
-export function createApi(getRuntime: (env: Env) => Promise<Runtime>): Hono<Api> {
+export function createApi(getRuntime: (env: Env) => Promise<CommandServices>): Hono<Api> {
   const api = new Hono<Api>()
   api.use(async (c, next) => {
     c.set('runtime', await getRuntime(c.env))

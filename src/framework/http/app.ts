@@ -1,8 +1,8 @@
 import { Hono } from 'hono/tiny'
+import type { CommandServices } from '../commands/api/services.ts'
 import type { Env } from '../core/env.ts'
 import { randomId } from '../core/ids.ts'
 import { readSettings, type Settings } from '../core/settings.ts'
-import type { Runtime } from '../runtime.ts'
 import { describeError, log } from '../telemetry/log.ts'
 import { createApi } from './api.ts'
 import { authorize } from './bearer.ts'
@@ -22,7 +22,7 @@ interface Gate {
 const notFound = (): Response => new Refusal(404, 'not-found', 'There is no such route.').toResponse()
 
 /** The Worker's routes. */
-export function createApp(getRuntime: (env: Env) => Promise<Runtime>): Hono<{ Bindings: Env }> {
+export function createApp(getRuntime: (env: Env) => Promise<CommandServices>): Hono<{ Bindings: Env }> {
   const gates = new WeakMap<Env, Gate>()
   function gateOf(env: Env): Gate {
     let gate = gates.get(env)

@@ -1,17 +1,21 @@
 import { withTimeout } from '../core/async.ts'
 import type { Env } from '../core/env.ts'
+import type { LoadReport } from '../core/load-report.ts'
 import { readSettings } from '../core/settings.ts'
 import { missingMigrations } from '../db/database.ts'
 import { sendingStatus } from '../discord/pacer.ts'
+import type { ControlServices } from '../gateway/control.ts'
 import { gatewayStatus } from '../gateway/control.ts'
-import type { Runtime } from '../runtime.ts'
 import { describeError, log } from '../telemetry/log.ts'
 
 const BINDINGS = ['DB', 'JOBS', 'EVENT_BUS', 'PACER', 'GATEWAY'] as const
 const CHECK_MS = 8000
 
 /** Says what keeps the bot from working. Anyone may ask, so it gives names and remedies, and no error's text. */
-export async function health(env: Env, getRuntime: () => Promise<Runtime>): Promise<Response> {
+export async function health(
+  env: Env,
+  getRuntime: () => Promise<ControlServices & { cogs: { report: LoadReport } }>,
+): Promise<Response> {
   const problems: { check: string; message: string }[] = []
   const note = (check: string, ...messages: string[]): void => {
     problems.push(...messages.map((message) => ({ check, message })))

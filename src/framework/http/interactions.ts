@@ -1,12 +1,12 @@
 import type { APIInteractionResponse } from 'discord-api-types/v10'
-import { dispatch } from '../commands/dispatch/dispatch.ts'
-import { flawOf, INTERACTION_TYPES, type Interaction } from '../discord/interaction.ts'
 import { EPHEMERAL, RESPONSE_TYPES, type Responder } from '../commands/api/replies.ts'
+import type { CommandServices } from '../commands/api/services.ts'
+import { dispatch } from '../commands/dispatch/dispatch.ts'
 import { withTimeout } from '../core/async.ts'
 import { LIMITS } from '../core/limits.ts'
+import { flawOf, INTERACTION_TYPES, type Interaction } from '../discord/interaction.ts'
 import type { MessageBody } from '../discord/message.ts'
 import { InteractionWebhook } from '../discord/webhook.ts'
-import type { Runtime } from '../runtime.ts'
 import { invalid, Refusal } from './refusal.ts'
 
 type Execution = Pick<ExecutionContext, 'waitUntil'>
@@ -18,13 +18,13 @@ const JSON_HEADERS = { headers: { 'content-type': 'application/json' } }
 /** The first answer goes in the HTTP response, and later ones through the interaction's webhook. */
 class HttpResponder implements Responder {
   readonly #first = Promise.withResolvers<string>()
-  readonly #runtime: Promise<Runtime>
+  readonly #runtime: Promise<CommandServices>
   readonly #token: string
   readonly #execution: Execution
   #dispatched: Promise<void> | undefined
   #webhook: InteractionWebhook | undefined
 
-  constructor(runtime: Promise<Runtime>, token: string, execution: Execution) {
+  constructor(runtime: Promise<CommandServices>, token: string, execution: Execution) {
     this.#runtime = runtime
     this.#token = token
     this.#execution = execution
@@ -87,7 +87,7 @@ export class InteractionEndpoint {
 
   async answer(
     body: Record<string, unknown>,
-    getRuntime: () => Promise<Runtime>,
+    getRuntime: () => Promise<CommandServices>,
     execution: Execution,
   ): Promise<Response> {
     if (body.type === INTERACTION_TYPES.ping) return Response.json({ type: RESPONSE_TYPES.pong })

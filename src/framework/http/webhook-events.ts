@@ -1,10 +1,9 @@
+import type { Services } from '../context/services.ts'
 import { deriveId } from '../core/ids.ts'
 import { guildScope, isScope, type Scope, userScope } from '../core/scope.ts'
 import { type BaseEvent, type EventClass, seal } from '../events/event.ts'
-import { isWanted, publish } from '../listeners/publish.ts'
 import * as on from '../gateway/app-events.ts'
 import { summarizeGuild } from '../gateway/translate.ts'
-import type { Runtime } from '../runtime.ts'
 
 const PING = 0
 const EVENT = 1
@@ -38,7 +37,7 @@ const refused = (status: number, code: string, message: string): Response =>
 
 /** Answers a Webhook Event whose signature has been checked. A 204 means that it is stored, or that nothing listens. */
 export async function handleWebhookEvent(
-  runtime: Runtime,
+  runtime: Pick<Services, 'settings' | 'telemetry' | 'publisher'>,
   payload: unknown,
   waitUntil?: (work: Promise<unknown>) => void,
 ): Promise<Response> {
@@ -59,9 +58,9 @@ export async function handleWebhookEvent(
     id: `webhook:${await deriveId(25, JSON.stringify([body.type, body.timestamp, body.data]))}`,
     scope: scopeOf(body.data ?? {}),
   })
-  if (!isWanted(runtime, envelope)) return accepted()
+  if (!runtime.publisher.isWanted(envelope)) return accepted()
   try {
-    const { inline } = await publish(runtime, [envelope])
+    const { inline } = await runtime.publisher.publish([envelope])
     if (waitUntil) waitUntil(inline)
     else await inline
     return accepted()

@@ -1,17 +1,20 @@
 // An isolated listener, a batch listener and a scheduled function each become a job class.
+
+import { DirectEffects } from '../context/direct-effects.ts'
 import { CogworkError } from '../core/errors.ts'
 import { LIMITS } from '../core/limits.ts'
-import { hostOf, Job, type JobClass } from '../jobs/api/job.ts'
-import { pickTiming } from '../jobs/state/timing.ts'
-import { traitsOf } from '../jobs/api/traits.ts'
-import { DirectEffects } from '../context/direct-effects.ts'
-import type { BatchRules, JobEntry, ListenerEntry } from '../loader/catalog.ts'
-import type { ScheduledJob } from '../loader/cog.ts'
-import { parseDuration } from '../time/index.ts'
 import { type BaseEvent, unseal } from '../events/event.ts'
-import { CallerContext } from '../jobs/api/caller-context.ts'
-import type { BatchOptions, Listener, ListenerContext } from './listeners.ts'
 import { selectorOf } from '../events/match.ts'
+import type { ListenerContext } from '../jobs/api/caller-context.ts'
+import { CallerContext } from '../jobs/api/caller-context.ts'
+import type { ScheduledJob } from '../jobs/api/job.ts'
+import { hostOf, Job, type JobClass } from '../jobs/api/job.ts'
+import type { JobEntry } from '../jobs/api/services.ts'
+import { traitsOf } from '../jobs/api/traits.ts'
+import { pickTiming } from '../jobs/state/timing.ts'
+import { parseDuration } from '../time/index.ts'
+import type { BatchRules, ListenerEntry } from './entries.ts'
+import type { BatchOptions, Listener } from './listeners.ts'
 
 type Call = (ctx: ListenerContext, events: BaseEvent[]) => unknown
 

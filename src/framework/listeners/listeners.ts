@@ -1,22 +1,9 @@
-import type { EffectContext } from '../core/effects.ts'
 import type { Level } from '../core/levels.ts'
-import type { JobManager } from '../jobs/api/manager.ts'
+import type { BaseEvent, EventClass } from '../events/event.ts'
+import type { ListenerContext } from '../jobs/api/caller-context.ts'
 import type { TimingOptions } from '../jobs/state/timing.ts'
-import type { Toolkit } from '../context/toolkit.ts'
 import type { Duration } from '../time/index.ts'
 import type { BatchQueueFactory } from './batch-queue.ts'
-import type { Dispatched, DispatchOptions } from '../jobs/api/dispatch.ts'
-import type { BaseEvent, EventClass } from '../events/event.ts'
-
-/** What a listener or a scheduled function works with. Isolated, its effects are journalled as a job's are. */
-export interface ListenerContext extends Toolkit {
-  readonly jobs: JobManager
-  /** Dispatches an event, or a custom one with this name and data. */
-  emit(event: BaseEvent, options?: DispatchOptions): Promise<Dispatched>
-  emit(name: string, data?: unknown, options?: DispatchOptions): Promise<Dispatched>
-  /** Runs `action`, whose result must be JSON. Once it has succeeded, a retry does not run it again. */
-  step<T>(name: string, action: (effect: EffectContext) => T | Promise<T>): Promise<T>
-}
 
 interface RunOptions {
   /** Stored jobs refer to it, so keep it stable. The default is what it listens to. */

@@ -1,58 +1,29 @@
 // The way into the buses. It checks no permission, and stores nothing that nobody wants.
+
 import { withTimeout } from '../core/async.ts'
 import { CogworkError } from '../core/errors.ts'
-import { deriveJobId } from '../core/ids.ts'
 import { asJson, chunkByBytes } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
 import type { Scope } from '../core/scope.ts'
-import { type StoredError, storeError } from '../rpc/stored-error.ts'
-import { callBus } from '../rpc/call.ts'
-import type { ListenerEntry } from '../loader/catalog.ts'
-import type { Runtime } from '../runtime.ts'
+import { callBus } from '../events/bus-stub.ts'
 import { type Envelope, unseal } from '../events/event.ts'
 import { hears, isCustom } from '../events/match.ts'
+import type { InlineOutcome, Posting, Published, Receipt, Recipient } from '../events/publisher.ts'
+import { storeError } from '../rpc/stored-error.ts'
+import type { ListenerEntry, ListenerServices } from './entries.ts'
 
 const CALL_BYTES = 4 * 1024 * 1024
 const KEY_LENGTH = 200
-
-/** An isolated or batch listener that an event is for. `key` is set for a batch. */
-export interface Recipient {
-  listener: string
-  type: string
-  key?: string
-}
-
-export interface Posting {
-  envelope: Envelope
-  recipients: Recipient[]
-}
-
-/** What a bus did with an event. `seq` is its place there, or that of the event that it repeats. */
-export interface Receipt {
-  id: string
-  fresh: boolean
-  seq?: number
-}
-
-export type InlineOutcome = { listener: string } & ({ value?: unknown } | { error: StoredError })
-
-export interface Published {
-  receipts: Receipt[]
-  postings: Posting[]
-  /** The inline listeners' work. It never rejects; keep the invocation alive for it. */
-  inline: Promise<InlineOutcome[]>
-}
-
-/** By the event's place in its bus, since its id may be used again while this job is still there. */
-export const listenerJobId = (scope: Scope, type: string, seq: number): Promise<string> =>
-  deriveJobId(scope, type, 'event', String(seq))
 
 /** The type of the job that a lifecycle event is about. */
 function subjectOf({ lineage, data }: Envelope): string | undefined {
   return lineage.includes('job') ? (data as { job?: { type?: string } } | null)?.job?.type : undefined
 }
 
-function listenersOf(runtime: Runtime, envelope: Envelope): { entry: ListenerEntry; key?: string }[] {
+function listenersOf(
+  runtime: Pick<ListenerServices, 'cogs' | 'telemetry'>,
+  envelope: Envelope,
+): { entry: ListenerEntry; key?: string }[] {
   return runtime.cogs.listeners.flatMap((entry) => {
     // A listener that heard of its own failures would fail again, without end.
     if (!hears([entry.selector], entry.includeSelf, envelope) || subjectOf(envelope) === entry.type) return []
@@ -72,19 +43,19 @@ function listenersOf(runtime: Runtime, envelope: Envelope): { entry: ListenerEnt
 }
 
 /** Whether a job may be subscribed to it. Any job may wait for a custom event. */
-function forJobs({ cogs }: Runtime, envelope: Envelope): boolean {
+function forJobs({ cogs }: Pick<ListenerServices, 'cogs'>, envelope: Envelope): boolean {
   return (
     isCustom(envelope) || cogs.jobInterests.some((job) => hears(job.selectors, job.includeSelf, envelope))
   )
 }
 
 /** Whether any listener or job class would take the event. It makes no call. */
-export function isWanted(runtime: Runtime, envelope: Envelope): boolean {
+export function isWanted(runtime: Pick<ListenerServices, 'cogs' | 'telemetry'>, envelope: Envelope): boolean {
   return forJobs(runtime, envelope) || listenersOf(runtime, envelope).length > 0
 }
 
 async function runInline(
-  runtime: Runtime,
+  runtime: ListenerServices,
   entry: ListenerEntry,
   envelope: Envelope,
   unloaded: ReadonlySet<string>,
@@ -113,7 +84,7 @@ async function runInline(
   }
 }
 
-async function publishIn(runtime: Runtime, scope: Scope, envelopes: Envelope[]): Promise<Published> {
+async function publishIn(runtime: ListenerServices, scope: Scope, envelopes: Envelope[]): Promise<Published> {
   const heard = envelopes.map((envelope) => ({ envelope, listeners: listenersOf(runtime, envelope) }))
   const unloaded = heard.some(({ listeners }) => listeners.length > 0)
     ? await runtime.unloaded(scope)
@@ -146,7 +117,7 @@ async function publishIn(runtime: Runtime, scope: Scope, envelopes: Envelope[]):
 }
 
 /** Stores events, in order, in their scopes' buses. Publishing one again changes nothing. */
-export async function publish(runtime: Runtime, envelopes: Envelope[]): Promise<Published> {
+export async function publish(runtime: ListenerServices, envelopes: Envelope[]): Promise<Published> {
   const byScope = Map.groupBy(envelopes, ({ scope }) => scope)
   const parts = await Promise.all([...byScope].map(([scope, some]) => publishIn(runtime, scope, some)))
   return {

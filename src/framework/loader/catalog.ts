@@ -1,50 +1,12 @@
 import type { AnyCommand, ComponentHandler } from '../commands/api/definitions.ts'
-import { CogworkError } from '../core/errors.ts'
-import type { BatchQueueFactory } from '../listeners/batch-queue.ts'
-import type { BaseEvent, Envelope, EventClass } from '../events/event.ts'
-import type { JobClass } from '../jobs/api/job.ts'
-import type { Traits } from '../jobs/state/record.ts'
-import type { TimingOptions } from '../jobs/state/timing.ts'
 import type { Provision } from '../context/registry.ts'
-import type { Runtime } from '../runtime.ts'
+import { CogworkError } from '../core/errors.ts'
+import type { LoadReport } from '../core/load-report.ts'
+import type { EventClass } from '../events/event.ts'
+import type { JobEntry } from '../jobs/api/services.ts'
+import type { Declaration } from '../jobs/upkeep/declared.ts'
+import type { ListenerEntry } from '../listeners/entries.ts'
 import type { CogDefinition } from './cog.ts'
-import type { LoadReport } from './manifest.ts'
-
-export interface JobEntry {
-  cog: CogDefinition
-  jobClass: JobClass
-  traits: Traits
-}
-
-export interface BatchRules {
-  count: number
-  windowMs: number
-  idleMs: number | null
-  key?(event: BaseEvent): string
-  queue?: BatchQueueFactory
-}
-
-export interface ListenerEntry {
-  cog: string
-  /** As `cog.name`. */
-  name: string
-  /** The type of its jobs. */
-  type: string
-  selector: string
-  includeSelf: boolean
-  filter?(event: BaseEvent): boolean
-  inline?(runtime: Runtime, envelope: Envelope, unloaded: ReadonlySet<string>): unknown
-  batch?: BatchRules
-}
-
-export interface Declaration {
-  key: string
-  /** The path of the file that declares it. */
-  source: string
-  type: string
-  data: object
-  timing: TimingOptions
-}
 
 /** Everything that one cog brings, checked and ready to add. */
 export interface Contribution {

@@ -1,18 +1,10 @@
 import type { AnyCommand, ComponentHandler, ErrorHandler } from '../commands/api/definitions.ts'
+import type { Provision, Service } from '../context/registry.ts'
 import type { Config } from '../core/settings.ts'
 import type { EventClass } from '../events/event.ts'
-import type { Listener, ListenerContext } from '../listeners/listeners.ts'
-import type { JobClass } from '../jobs/api/job.ts'
-import type { TimingOptions } from '../jobs/state/timing.ts'
-import type { Provision, Service } from '../context/registry.ts'
-
-/** A job that the Cron Trigger keeps exactly one of, in the app's scope. */
-export interface ScheduledJob extends TimingOptions {
-  job: JobClass
-  data?: object
-  /** Tells several of one class apart. */
-  key?: string
-}
+import type { ListenerContext } from '../jobs/api/caller-context.ts'
+import type { JobClass, ScheduledJob } from '../jobs/api/job.ts'
+import type { Listener } from '../listeners/listeners.ts'
 
 /** One feature. */
 export interface CogDefinition {

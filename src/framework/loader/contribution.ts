@@ -1,20 +1,23 @@
 // Checks one cog's definition, and turns it into what the catalog holds.
-import { checkHandler, toApplicationCommands } from '../commands/compile/compile.ts'
+
 import type { AnyCommand } from '../commands/api/definitions.ts'
+import { checkHandler, toApplicationCommands } from '../commands/compile/compile.ts'
 import { type Fields, misshapenField, strayField } from '../commands/compile/fields.ts'
 import { commandKeys } from '../commands/compile/keys.ts'
 import { CogworkError } from '../core/errors.ts'
 import { storable } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
 import { ancestry, type EventClass } from '../events/event.ts'
-import { compileListener } from '../listeners/listener-jobs.ts'
 import { isCustom, isEventName, isPattern, isReservedName, matchesPattern } from '../events/match.ts'
 import { gatewayEvents } from '../gateway/catalog.ts'
+import type { ScheduledJob } from '../jobs/api/job.ts'
 import { type JobClass, Main } from '../jobs/api/job.ts'
-import { changeTiming, overrideTiming, type TimingOptions, UNSCHEDULED } from '../jobs/state/timing.ts'
 import { eventTargets, traitsOf } from '../jobs/api/traits.ts'
-import type { Contribution, Declaration } from './catalog.ts'
-import type { CogDefinition, ScheduledJob } from './cog.ts'
+import { changeTiming, overrideTiming, type TimingOptions, UNSCHEDULED } from '../jobs/state/timing.ts'
+import type { Declaration } from '../jobs/upkeep/declared.ts'
+import { compileListener } from '../listeners/listener-jobs.ts'
+import type { Contribution } from './catalog.ts'
+import type { CogDefinition } from './cog.ts'
 
 type Target = EventClass | string
 

@@ -1,19 +1,21 @@
 // Loads the cogs, once in each isolate.
+
+import { SERVICES, type Service } from '../context/registry.ts'
 import { withTimeout } from '../core/async.ts'
 import { CogworkError, ConfigError, causeChain, messageOf } from '../core/errors.ts'
 import { LIMITS } from '../core/limits.ts'
+import type { CogReport } from '../core/load-report.ts'
 import type { Config, Settings } from '../core/settings.ts'
 import { frameworkEvents } from '../events/built-in.ts'
 import { gatewayEvents } from '../gateway/catalog.ts'
 import { readIntents } from '../gateway/intents.ts'
 import { READY_JOBS } from '../jobs/api/ready-jobs.ts'
-import { SERVICES, type Service } from '../context/registry.ts'
 import { describeError, redact } from '../telemetry/log.ts'
 import { Catalog, type Contribution } from './catalog.ts'
 import type { Bot, CogDefinition } from './cog.ts'
 import { contributionOf } from './contribution.ts'
 import { isIgnored } from './ignore.ts'
-import type { CogReport, CogSource } from './manifest.ts'
+import type { CogSource } from './manifest.ts'
 
 export interface LoadOptions {
   cogs: readonly CogSource[]

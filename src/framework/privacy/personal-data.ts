@@ -1,13 +1,15 @@
 // What is stored about one person. It alone reaches across scopes, and only for rows that carry their id.
+
 import { and, eq, isNull, notInArray, type SQL, sql } from 'drizzle-orm'
+import type { Services } from '../context/services.ts'
 import { forEachLimited } from '../core/async.ts'
+import type { Effects } from '../core/effects.ts'
 import { type Scope, userScope } from '../core/scope.ts'
 import type { AuditEntry } from '../db/audit.ts'
 import { query } from '../db/database.ts'
 import { auditLog, grants, jobCounts, jobs, settings } from '../db/schema.ts'
-import { eraseJob } from '../jobs/upkeep/end-scope.ts'
 import { infoOfRow, type JobInfo } from '../jobs/state/info.ts'
-import type { Person } from '../commands/api/person.ts'
+import { eraseJob } from '../jobs/upkeep/end-scope.ts'
 
 const LIMITS = {
   exportRows: 1000,
@@ -21,6 +23,13 @@ const LIMITS = {
 /** Stands in the audit log for a person who has erased their data. */
 const ERASED = 'erased'
 
+interface Subject {
+  runtime: Pick<Services, 'env' | 'db'>
+  effects: Effects
+  user: { id: string }
+}
+
+/** All that is stored about one person. */
 export interface PersonalExport {
   format: 1
   userId: string
@@ -45,9 +54,9 @@ export interface Erasure {
 
 /** The data of the person who asks, in every scope, as `ctx.personalData`. */
 export class PersonalData {
-  readonly #person: Person
+  readonly #person: Subject
 
-  constructor(person: Person) {
+  constructor(person: Subject) {
     this.#person = person
   }
 

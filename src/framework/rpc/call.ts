@@ -1,10 +1,5 @@
-import type { Env } from '../core/env.ts'
 import { CogworkError, messageOf } from '../core/errors.ts'
-import { isJobId } from '../core/ids.ts'
-import type { Scope } from '../core/scope.ts'
-import type { EventBus } from '../bus/event-bus.ts'
-import { notFound, reviveError, type StoredError, storeError } from './stored-error.ts'
-import type { JobObject } from '../jobs/object/job-object.ts'
+import { reviveError, type StoredError, storeError } from './stored-error.ts'
 
 /** Refusals travel as values: a throw would lose its class, and show as an exception in the dashboard. */
 export type Answer<T> = { value: T } | { error: StoredError }
@@ -18,7 +13,8 @@ export async function answer<T>(work: () => Promise<T> | T): Promise<Answer<T>> 
   }
 }
 
-async function call<Stub, T>(
+/** Calls a method of the named object. A refusal is thrown again as its own class. */
+export async function callObject<Stub, T>(
   namespace: DurableObjectNamespace,
   name: string,
   method: (stub: Stub) => Promise<Answer<T>>,
@@ -34,21 +30,4 @@ async function call<Stub, T>(
   }
   if ('error' in result) throw reviveError(result.error)
   return result.value
-}
-
-export async function callJob<T>(
-  env: Env,
-  id: string,
-  method: (job: JobObject) => Promise<Answer<T>>,
-): Promise<T> {
-  if (!isJobId(id)) throw notFound()
-  return await call(env.JOBS, id, method)
-}
-
-export function callBus<T>(
-  env: Env,
-  scope: Scope,
-  method: (bus: EventBus) => Promise<Answer<T>>,
-): Promise<T> {
-  return call(env.EVENT_BUS, scope, method)
 }

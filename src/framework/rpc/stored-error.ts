@@ -6,33 +6,9 @@ import {
   UserError,
   WaitTimeoutError,
 } from '../core/errors.ts'
-import { LIMITS } from '../core/limits.ts'
+import { JobError } from '../core/job-error.ts'
 import { DiscordError } from '../discord/errors.ts'
 import { redact } from '../telemetry/log.ts'
-
-export type JobErrorCode =
-  'not-found' | 'denied' | 'wrong-state' | 'owner-quota' | 'scope-quota' | 'runaway' | 'deadlock' | 'invalid'
-
-/** The manager refused an operation. The message may be shown to a person. */
-export class JobError extends UserError {
-  name = 'JobError'
-  declare readonly code: JobErrorCode
-
-  constructor(code: JobErrorCode, message: string) {
-    super(message, { code })
-  }
-}
-
-/** The same answer whether the job is missing or behind a wall. */
-export const notFound = (): JobError => new JobError('not-found', 'There is no such job here.')
-
-export function refuseLongChain(depth: number): void {
-  if (depth <= LIMITS.chainDepth) return
-  throw new JobError(
-    'runaway',
-    `A chain of jobs and events may be ${LIMITS.chainDepth} long without a pause.`,
-  )
-}
 
 /** An error as it is journalled and sent between objects. */
 export interface StoredError {
@@ -74,9 +50,4 @@ export function storeError(error: unknown): StoredError {
 export function reviveError({ name, message, base, fields }: StoredError): Error {
   const errorClass = CLASSES[base as keyof typeof CLASSES] ?? Error
   return Object.assign(Reflect.construct(Error, [message], errorClass), fields, { name })
-}
-
-/** Whether trying again could help. Errors are retried unless they say otherwise. */
-export function isRetryable(error: unknown): boolean {
-  return !(error instanceof Error && 'retryable' in error && error.retryable === false)
 }

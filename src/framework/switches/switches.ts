@@ -1,26 +1,46 @@
 // Switches a cog off and on in one server.
+
 import { and, eq } from 'drizzle-orm'
+import type { Services } from '../context/services.ts'
+import type { Caller } from '../context/toolkit.ts'
 import { UserError } from '../core/errors.ts'
 import { randomId } from '../core/ids.ts'
 import { type Actor, atLeast } from '../core/levels.ts'
+import type { LoadReport } from '../core/load-report.ts'
 import { auditEntry, writeAudit } from '../db/audit.ts'
 import { query } from '../db/database.ts'
 import { releaseHeldRows } from '../db/job-rows.ts'
 import { unloadedCogs } from '../db/schema.ts'
 import { OnCogLoaded, OnCogUnloaded } from '../events/built-in.ts'
 import { seal } from '../events/event.ts'
+import type { ListenerContext } from '../jobs/api/caller-context.ts'
 import { CallerContext } from '../jobs/api/caller-context.ts'
-import { publish } from '../listeners/publish.ts'
+import type { JobIndex } from '../jobs/api/services.ts'
 import { pokeJobs } from '../jobs/upkeep/sweep.ts'
-import type { Caller } from '../context/toolkit.ts'
-import type { CogDefinition } from '../loader/cog.ts'
+
+/** What switching needs to know of a cog. */
+export interface SwitchableCog {
+  name: string
+  essential?: boolean
+  load?(ctx: ListenerContext): unknown
+  unload?(ctx: ListenerContext): unknown
+}
+
+type SwitchCaller = Caller<
+  Services<JobIndex & { cogs: ReadonlyMap<string, SwitchableCog>; report: LoadReport }>
+>
 
 export type CogVerb = 'load' | 'unload' | 'reload'
 
 /** The sweep wakes any held jobs beyond these. */
 const WOKEN_AT_ONCE = 200
 
-function refusal({ runtime, scope }: Caller, actor: Actor, name: string, verb: CogVerb): string | undefined {
+function refusal(
+  { runtime, scope }: SwitchCaller,
+  actor: Actor,
+  name: string,
+  verb: CogVerb,
+): string | undefined {
   if (!atLeast(actor.level, 'HIGHEST')) return 'Switching cogs needs the Manage Server permission.'
   if (!scope.startsWith('guild:')) return 'Cogs are switched per server, so use this in one.'
   const cog = runtime.cogs.cogs.get(name)
@@ -35,7 +55,7 @@ function refusal({ runtime, scope }: Caller, actor: Actor, name: string, verb: C
 }
 
 /** Returns whether anything changed. A hook that throws is logged, and does not undo the change. */
-async function set(caller: Caller, actor: Actor, cog: CogDefinition, on: boolean): Promise<boolean> {
+async function set(caller: SwitchCaller, actor: Actor, cog: SwitchableCog, on: boolean): Promise<boolean> {
   const { runtime, scope } = caller
   const { db } = runtime
   const changed = await query(
@@ -60,12 +80,12 @@ async function set(caller: Caller, actor: Actor, cog: CogDefinition, on: boolean
     )
   }
   const event = new (on ? OnCogLoaded : OnCogUnloaded)({ cog: cog.name, userId: actor.id })
-  await (await publish(runtime, [seal(event, { id: randomId(20), scope })])).inline
+  await (await runtime.publisher.publish([seal(event, { id: randomId(20), scope })])).inline
   return true
 }
 
 /** Checks the caller's level, audits, and runs the cog's hooks. Returns false if the cog already was as asked. */
-export async function switchCog(caller: Caller, cogName: string, verb: CogVerb): Promise<boolean> {
+export async function switchCog(caller: SwitchCaller, cogName: string, verb: CogVerb): Promise<boolean> {
   const { runtime, effects } = caller
   const name = cogName.trim().toLowerCase()
   const actor = await caller.actor()

@@ -10,7 +10,7 @@ import {
   withScope,
 } from '@sentry/cloudflare'
 import { ConfigError } from '../core/errors.ts'
-import type { LoadReport } from '../loader/manifest.ts'
+import type { LoadReport } from '../core/load-report.ts'
 import { type ErrorFields, redact } from './log.ts'
 import type { Measurement } from './measurement.ts'
 

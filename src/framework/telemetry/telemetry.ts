@@ -1,4 +1,4 @@
-import type { CogReport, LoadReport } from '../loader/manifest.ts'
+import type { CogReport, LoadReport } from '../core/load-report.ts'
 import { describeError, type LogLevel, log } from './log.ts'
 import { dataPoint, type Measurement } from './measurement.ts'
 import type { SentrySink } from './sentry.ts'

@@ -1,7 +1,7 @@
 import type { RESTPutAPIApplicationCommandsJSONBody } from 'discord-api-types/v10'
 import { withTimeout } from '../../framework/core/async.ts'
 import { CogworkError } from '../../framework/core/errors.ts'
-import type { LoadReport } from '../../framework/loader/manifest.ts'
+import type { LoadReport } from '../../framework/core/load-report.ts'
 import type { Bundle } from '../runtime/bundle.ts'
 import { LocalRuntime } from '../runtime/local-runtime.ts'
 import type { Project } from '../runtime/project.ts'

@@ -1,5 +1,5 @@
 import { CogworkError, ConfigError } from '../../framework/core/errors.ts'
-import type { CogReport } from '../../framework/loader/manifest.ts'
+import type { CogReport } from '../../framework/core/load-report.ts'
 import { inspectProject } from '../build/index.ts'
 import { requireDeployable } from '../build/inspect.ts'
 import { type CommandPlan, type Definition, describeChanges, planCommands } from './command-diff.ts'

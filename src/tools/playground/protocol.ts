@@ -1,5 +1,5 @@
 // What passes between the playground's server and its page. Types only.
-import type { CogReport } from '../../framework/loader/manifest.ts'
+import type { CogReport } from '../../framework/core/load-report.ts'
 import type { Modal } from '../simulator/components.ts'
 import type { Command } from '../simulator/interactions/command-line.ts'
 import type { SimMessage } from '../simulator/world/state.ts'

@@ -3,8 +3,9 @@ import { CustomEvent, d1Queue, EventJob, Job, OnMessageDelete, on, onBatch, Perm
 import { beforeEach, describe, expect, test, vi } from 'vitest'
 import { seal } from '../../../src/framework/events/event.ts'
 import { seqAt } from '../../../src/framework/events/event-log.ts'
-import { listenerJobId, publish } from '../../../src/framework/listeners/publish.ts'
+import { listenerJobId } from '../../../src/framework/events/publisher.ts'
 import { beginActivation } from '../../../src/framework/jobs/state/activation.ts'
+import { publish } from '../../../src/framework/listeners/publish.ts'
 import { switchCog } from '../../../src/framework/switches/switches.ts'
 import { GUILD, gate, ids, START, startEngine } from '../../support/engine.ts'
 

@@ -2,6 +2,7 @@
 import { env, runInDurableObject } from 'cloudflare:test'
 import { afterEach, expect, test, vi } from 'vitest'
 import { GatewayObject } from '../../../src/framework/gateway/gateway-object.ts'
+import { isWanted, publish } from '../../../src/framework/listeners/publish.ts'
 
 const EVENTS = 1_000
 const eventually = (check) => vi.waitFor(check, { timeout: 20_000, interval: 2 })
@@ -24,6 +25,7 @@ function withShard(jobInterests, body) {
     rest: { request: async () => ({ url: 'wss://main.invalid', shards: 1, session_start_limit: limit }) },
     telemetry: { record: async () => {} },
     cogs: { listeners: [], jobInterests },
+    publisher: { publish: (all) => publish(runtime, all), isWanted: (one) => isWanted(runtime, one) },
   }
   class Gateway extends GatewayObject {
     runtime = async () => runtime

@@ -1,6 +1,7 @@
 import type { Caller } from '../../context/toolkit.ts'
 import { switchCog } from '../../switches/switches.ts'
 import { type CommandDescription, describeCommand } from './describe.ts'
+import type { CommandServices } from './services.ts'
 
 /** One cog, as it stands in this scope. */
 export interface CogInfo {
@@ -18,9 +19,9 @@ export interface CogInfo {
 
 /** The bot's cogs, as `ctx.cogs`. Switching one needs level HIGHEST, and is audited. */
 export class Cogs {
-  readonly #caller: Caller
+  readonly #caller: Caller<CommandServices>
 
-  constructor(caller: Caller) {
+  constructor(caller: Caller<CommandServices>) {
     this.#caller = caller
   }
 

@@ -5,6 +5,7 @@ import type {
   APIRole,
   APIUser,
 } from 'discord-api-types/v10'
+import type { CHANNEL_KINDS } from '../../discord/channel-kinds.ts'
 import type { AutocompleteContext } from './context.ts'
 
 /** Discord's numbers for the kinds of option. */
@@ -20,18 +21,6 @@ export const OPTION_TYPES = {
   mentionable: 9,
   number: 10,
   attachment: 11,
-} as const
-
-/** Discord's numbers for the kinds of channel. */
-export const CHANNEL_KINDS = {
-  text: [0],
-  voice: [2],
-  category: [4],
-  announcement: [5],
-  thread: [10, 11, 12],
-  stage: [13],
-  forum: [15],
-  media: [16],
 } as const
 
 /** A name and description for each of Discord's locales, such as `{ de: { name: 'würfeln' } }`. */

@@ -1,19 +1,19 @@
 import type { APIUser } from 'discord-api-types/v10'
+import { levelOf } from '../../access/grants.ts'
+import { DirectEffects } from '../../context/direct-effects.ts'
+import type { Caller } from '../../context/toolkit.ts'
 import type { Effects } from '../../core/effects.ts'
 import type { Actor } from '../../core/levels.ts'
 import { type Scope, userScope } from '../../core/scope.ts'
-import { DirectEffects } from '../../context/direct-effects.ts'
-import type { Caller } from '../../context/toolkit.ts'
-import type { Runtime } from '../../runtime.ts'
-import { levelOf } from '../../access/grants.ts'
 import { type Interaction, scopeOf, userOf } from '../../discord/interaction.ts'
+import type { CommandServices } from './services.ts'
 
 const NONE: ReadonlySet<string> = new Set()
 const BOT_DM = 1
 
 /** The person behind an interaction, on whose behalf its handler acts. Their level is looked up on first use. */
-export class Person implements Caller {
-  readonly runtime: Runtime
+export class Person implements Caller<CommandServices> {
+  readonly runtime: CommandServices
   readonly interaction: Interaction
   readonly scope: Scope
   readonly user: APIUser
@@ -25,7 +25,7 @@ export class Person implements Caller {
 
   /** Effects are keyed on the interaction's id, so that a repeat of it creates nothing twice. */
   constructor(
-    runtime: Runtime,
+    runtime: CommandServices,
     interaction: Interaction,
     scope = scopeOf(interaction),
     effects: Effects = new DirectEffects(`interaction:${interaction.id}`),

@@ -2,8 +2,9 @@
 import type { APIModalSubmitInteraction } from 'discord-api-types/v10'
 import { UserError } from '../../core/errors.ts'
 import { isRecord } from '../../core/json.ts'
+import { CHANNEL_KINDS } from '../../discord/channel-kinds.ts'
 import type { AnyCommand, MenuCommand, SlashCommand } from './definitions.ts'
-import { CHANNEL_KINDS, isRequired, OPTION_TYPES, type Option, spellOut } from './options.ts'
+import { isRequired, OPTION_TYPES, type Option, spellOut } from './options.ts'
 
 type Entry = Record<string, unknown>
 

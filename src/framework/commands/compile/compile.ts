@@ -2,10 +2,12 @@
 import type { RESTPostAPIApplicationCommandsJSONBody } from 'discord-api-types/v10'
 import { CogworkError, messageOf } from '../../core/errors.ts'
 import { LEVELS } from '../../core/levels.ts'
+import { CHANNEL_KINDS } from '../../discord/channel-kinds.ts'
 import { DISCORD_LIMITS } from '../../discord/limits.ts'
 import { parseDuration } from '../../time/index.ts'
 import { JOB_HANDLER_ID } from '../api/custom-id.ts'
 import type { AnyCommand, CommandGroup, ComponentHandler, SlashCommand } from '../api/definitions.ts'
+import { isRequired, type Localizations, OPTION_TYPES, type Option, spellOut } from '../api/options.ts'
 import {
   COOLDOWN_FIELDS,
   DEFINITION_FIELDS,
@@ -15,14 +17,6 @@ import {
   strayField,
 } from './fields.ts'
 import { COMMAND_TYPES } from './keys.ts'
-import {
-  CHANNEL_KINDS,
-  isRequired,
-  type Localizations,
-  OPTION_TYPES,
-  type Option,
-  spellOut,
-} from '../api/options.ts'
 import { PLACES, placesOf } from './places.ts'
 
 const INSTALLS = ['guild', 'user'] as const

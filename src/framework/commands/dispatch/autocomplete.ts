@@ -2,15 +2,15 @@ import type { APIApplicationCommandOptionChoice } from 'discord-api-types/v10'
 import { withTimeout } from '../../core/async.ts'
 import { CogworkError, UserError } from '../../core/errors.ts'
 import { truncate } from '../../discord/format.ts'
-import { DISCORD_LIMITS } from '../../discord/limits.ts'
-import type { Runtime } from '../../runtime.ts'
-import { admit, checkPlace } from './admit.ts'
-import { AutocompleteContext } from '../api/context.ts'
 import type { Interaction } from '../../discord/interaction.ts'
+import { DISCORD_LIMITS } from '../../discord/limits.ts'
+import { AutocompleteContext } from '../api/context.ts'
 import { type Choice, type Option, spellOut } from '../api/options.ts'
 import { Person } from '../api/person.ts'
 import { readPartialOptions } from '../api/read-input.ts'
 import { RESPONSE_TYPES, type Responder } from '../api/replies.ts'
+import type { CommandServices } from '../api/services.ts'
+import { admit, checkPlace } from './admit.ts'
 import { findCommand, nameOf } from './route.ts'
 
 /** Autocomplete cannot be deferred, and Discord waits three seconds. */
@@ -18,7 +18,7 @@ const DEADLINE_MS = 2500
 
 /** Answers with suggestions. Whoever may not run the command gets none, and so does a failure. */
 export async function autocomplete(
-  loading: Runtime | Promise<Runtime>,
+  loading: CommandServices | Promise<CommandServices>,
   interaction: Interaction,
   responder: Responder,
 ): Promise<void> {

@@ -3,18 +3,17 @@ import { CogworkError, UserError } from '../../core/errors.ts'
 import { randomId } from '../../core/ids.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { truncate } from '../../discord/format.ts'
+import { INTERACTION_TYPES, type Interaction } from '../../discord/interaction.ts'
 import { DISCORD_LIMITS } from '../../discord/limits.ts'
 import { OnCommand, OnComponent, OnModalSubmit } from '../../events/built-in.ts'
 import { seal } from '../../events/event.ts'
-import { isWanted, publish } from '../../listeners/publish.ts'
-import type { Runtime } from '../../runtime.ts'
 import { describeError, log } from '../../telemetry/log.ts'
-import { autocomplete } from './autocomplete.ts'
 import { CommandContext } from '../api/context.ts'
 import type { Failure } from '../api/definitions.ts'
-import { INTERACTION_TYPES, type Interaction } from '../../discord/interaction.ts'
 import { Person } from '../api/person.ts'
 import { Replies, type Responder } from '../api/replies.ts'
+import type { CommandServices } from '../api/services.ts'
+import { autocomplete } from './autocomplete.ts'
 import { type Route, route } from './route.ts'
 
 const REFERENCE_CHARS = 8
@@ -35,7 +34,7 @@ type Outcome = 'ok' | 'refused' | 'error'
  * never rejects. The runtime may still be loading: Discord's deadline is kept meanwhile.
  */
 export async function dispatch(
-  runtime: Runtime | Promise<Runtime>,
+  runtime: CommandServices | Promise<CommandServices>,
   interaction: Interaction,
   responder: Responder,
 ): Promise<void> {
@@ -68,7 +67,7 @@ class Dispatch {
     this.#replies = new Replies(interaction, responder)
   }
 
-  async run(loading: Runtime | Promise<Runtime>): Promise<void> {
+  async run(loading: CommandServices | Promise<CommandServices>): Promise<void> {
     let thrown: { error: unknown } | undefined
     const work = this.#handle(loading).then(
       () => {
@@ -88,7 +87,7 @@ class Dispatch {
     if (thrown) throw thrown.error
   }
 
-  async #handle(loading: Runtime | Promise<Runtime>): Promise<void> {
+  async #handle(loading: CommandServices | Promise<CommandServices>): Promise<void> {
     const replies = this.#replies
     // Until the command is known, a deferral is private: that can be made public later, and leaks nothing.
     replies.ephemeral = true
@@ -192,9 +191,9 @@ class Dispatch {
       id: `interaction:${id}`,
       scope,
     })
-    if (!isWanted(runtime, envelope)) return
+    if (!runtime.publisher.isWanted(envelope)) return
     try {
-      const { inline } = await publish(runtime, [envelope])
+      const { inline } = await runtime.publisher.publish([envelope])
       await inline
     } catch (error) {
       await runtime.telemetry.record({ event: 'event', outcome: 'error', name: envelope.name, scope }, error)

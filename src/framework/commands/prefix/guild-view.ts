@@ -1,9 +1,9 @@
 import type { APIGuild, GatewayMessageCreateDispatchData } from 'discord-api-types/v10'
-import { PermanentError } from '../../core/errors.ts'
-import { hasPermission, Permission } from '../../discord/permissions.ts'
-import { CHANNEL_KINDS } from '../api/options.ts'
 import { type MemberRights, permissionsIn } from '../../access/channel-rights.ts'
 import type { Directory, GuildChannel } from '../../access/directory.ts'
+import { PermanentError } from '../../core/errors.ts'
+import { CHANNEL_KINDS } from '../../discord/channel-kinds.ts'
+import { hasPermission, Permission } from '../../discord/permissions.ts'
 
 export type TypedMessage = Pick<
   GatewayMessageCreateDispatchData,
@@ -22,7 +22,7 @@ export interface SeenChannel {
 }
 
 /** The server in which a command was typed, as its author and the bot see it. */
-export class Venue {
+export class GuildView {
   readonly guild: APIGuild
   readonly member: MemberRights
   readonly #bot: MemberRights
@@ -41,18 +41,18 @@ export class Venue {
     guildId: string,
     message: TypedMessage,
     botId: string,
-  ): Promise<Venue> {
+  ): Promise<GuildView> {
     const [guild, bot] = await Promise.all([
       directory.guild(guildId),
       directory.botMember(guildId, botId),
       directory.channel(guildId, message.channel_id),
     ])
     const member = { roles: [], ...message.member, userId: message.author.id }
-    const venue = new Venue(directory, guild, member, { ...bot, userId: botId })
-    const here = await venue.#describe(message.channel_id)
+    const view = new GuildView(directory, guild, member, { ...bot, userId: botId })
+    const here = await view.#describe(message.channel_id)
     if (!here) throw new PermanentError('The channel of a typed command is gone, or hidden from the bot.')
-    venue.here = here
-    return venue
+    view.here = here
+    return view
   }
 
   /** A channel that Discord would let the author pick, or undefined. */

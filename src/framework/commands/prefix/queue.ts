@@ -1,11 +1,10 @@
 import type { GatewayMessageCreateDispatchData } from 'discord-api-types/v10'
-import { backoffMs, delay, withTimeout } from '../../core/async.ts'
-import { CogworkError } from '../../core/errors.ts'
-import { requestedPause } from '../../context/direct-effects.ts'
-import type { Runtime } from '../../runtime.ts'
 import { Directory } from '../../access/directory.ts'
-import { findCommand, runTyped } from './run.ts'
+import { backoffMs, delay, withTimeout } from '../../core/async.ts'
+import { CogworkError, requestedPause } from '../../core/errors.ts'
+import type { CommandServices } from '../api/services.ts'
 import type { TypedMessage } from './guild-view.ts'
+import { findCommand, runTyped } from './run.ts'
 
 const TYPED_LIMITS = {
   atOnce: 8,
@@ -29,7 +28,7 @@ interface Entry {
 
 /** Typed commands that have not finished, kept in the Gateway object. Each person's run in the order typed. */
 export class CommandQueue {
-  readonly #runtime: Runtime
+  readonly #runtime: CommandServices
   readonly #sql: SqlStorage
   readonly #directory: Directory
   /** The rows that each person has waiting, the running one first. */
@@ -37,7 +36,7 @@ export class CommandQueue {
   readonly #ready = new Set<string>()
   #running = 0
 
-  constructor(runtime: Runtime, sql: SqlStorage) {
+  constructor(runtime: CommandServices, sql: SqlStorage) {
     this.#runtime = runtime
     this.#sql = sql
     this.#directory = new Directory(runtime.rest, runtime.settings.applicationId)

@@ -5,7 +5,7 @@ import { DISCORD_LIMITS } from '../../discord/limits.ts'
 import { hasPermission, missingToPost, Permission } from '../../discord/permissions.ts'
 import type { WebhookBody } from '../../discord/webhook.ts'
 import { EPHEMERAL, RESPONSE_TYPES, type Responder } from '../api/replies.ts'
-import type { TypedMessage, Venue } from './guild-view.ts'
+import type { GuildView, TypedMessage } from './guild-view.ts'
 
 const SENT_BY_DM = '📬'
 
@@ -33,17 +33,17 @@ const isPrivate = ({ flags = 0 }: { flags?: number }): boolean => (flags & EPHEM
 export class MessageResponder implements Responder {
   readonly #discord: Discord
   readonly #message: TypedMessage
-  readonly #venue: Venue | undefined
+  readonly #view: GuildView | undefined
   /** How the slash command is written, such as `/remind`. */
   readonly #slashName: string
   #originalIsPrivate = false
   #original: APIMessage | undefined
   #dm: 'untried' | 'open' | 'closed' = 'untried'
 
-  constructor(discord: Discord, message: TypedMessage, venue: Venue | undefined, slashName: string) {
+  constructor(discord: Discord, message: TypedMessage, view: GuildView | undefined, slashName: string) {
     this.#discord = discord
     this.#message = message
-    this.#venue = venue
+    this.#view = view
     this.#slashName = slashName
   }
 
@@ -76,17 +76,17 @@ export class MessageResponder implements Responder {
   }
 
   get #canPostHere(): boolean {
-    const here = this.#venue?.here
+    const here = this.#view?.here
     if (here?.channel.thread_metadata?.locked && !this.#botMay(Permission.ManageThreads)) return false
     return !here || missingToPost(here.channel.app_permissions, { thread: here.thread }).length === 0
   }
 
   #byDm(isPrivateReply: boolean): boolean {
-    return this.#venue !== undefined && (isPrivateReply || !this.#canPostHere)
+    return this.#view !== undefined && (isPrivateReply || !this.#canPostHere)
   }
 
   #botMay(...needed: bigint[]): boolean {
-    return !this.#venue || hasPermission(this.#venue.here.channel.app_permissions, ...needed)
+    return !this.#view || hasPermission(this.#view.here.channel.app_permissions, ...needed)
   }
 
   async #send(body: WebhookBody, byDm: boolean): Promise<APIMessage | undefined> {

@@ -1,17 +1,17 @@
+import type { Directory } from '../../access/directory.ts'
+import { DirectEffects } from '../../context/direct-effects.ts'
 import { UserError } from '../../core/errors.ts'
 import { guildScope, userScope } from '../../core/scope.ts'
 import { Discord } from '../../discord/client.ts'
-import { DirectEffects } from '../../context/direct-effects.ts'
-import type { Runtime } from '../../runtime.ts'
-import { toApplicationCommands } from '../compile/compile.ts'
 import type { AnyCommand } from '../api/definitions.ts'
-import { dispatch } from '../dispatch/dispatch.ts'
 import { EPHEMERAL } from '../api/replies.ts'
+import type { CommandServices } from '../api/services.ts'
+import { toApplicationCommands } from '../compile/compile.ts'
+import { dispatch } from '../dispatch/dispatch.ts'
 import { readCall } from './arguments.ts'
-import type { Directory } from '../../access/directory.ts'
+import { GuildView, type TypedMessage } from './guild-view.ts'
 import { MessageResponder } from './responder.ts'
 import { checkOffered, type Listed, toInteraction } from './typed-interaction.ts'
-import { type TypedMessage, Venue } from './guild-view.ts'
 import { afterPrefix, shift } from './words.ts'
 
 interface Addressed {
@@ -23,7 +23,7 @@ interface Addressed {
 
 /** The slash command that a message names. Other messages are not meant for this bot, and get no answer. */
 export function findCommand(
-  { settings, cogs }: Runtime,
+  { settings, cogs }: Pick<CommandServices, 'settings' | 'cogs'>,
   content: string,
   botId: string,
 ): Addressed | undefined {
@@ -36,7 +36,7 @@ export function findCommand(
 
 /** Runs a typed command to its end. If it throws, the command has not started, and it may be tried again. */
 export async function runTyped(
-  runtime: Runtime,
+  runtime: CommandServices,
   directory: Directory,
   message: TypedMessage,
   botId: string,
@@ -47,11 +47,11 @@ export async function runTyped(
   const { applicationId, commandPrefix = '' } = runtime.settings
   const { guild_id: guildId } = message
   const scope = guildId ? guildScope(guildId) : userScope(message.author.id)
-  const venue = guildId ? await Venue.of(directory, guildId, message, botId) : undefined
+  const view = guildId ? await GuildView.of(directory, guildId, message, botId) : undefined
   const discord = new Discord(runtime.rest, new DirectEffects(`typed:${message.id}`), scope)
-  const responder = new MessageResponder(discord, message, venue, `/${name}`)
+  const responder = new MessageResponder(discord, message, view, `/${name}`)
   const command = toApplicationCommands(addressed.command).find((one) => one.name === name) as Listed
-  const typing = { applicationId, directory, message, venue, command }
+  const typing = { applicationId, directory, message, view, command }
   try {
     const commandId = await checkOffered(typing)
     const typedName = commandPrefix + (/[\p{L}\p{N}]$/u.test(commandPrefix) ? ' ' : '') + name

@@ -1,11 +1,12 @@
 // Makes from a typed message the interaction that the slash command would have been.
+
+import { whyRefused } from '../../access/channel-rights.ts'
+import type { Directory } from '../../access/directory.ts'
 import { UserError } from '../../core/errors.ts'
 import type { Interaction } from '../../discord/interaction.ts'
 import { OPTION_TYPES } from '../api/options.ts'
-import { whyRefused } from '../../access/channel-rights.ts'
 import type { Argument, Definition, TypedCall } from './arguments.ts'
-import type { Directory } from '../../access/directory.ts'
-import type { TypedMessage, Venue } from './guild-view.ts'
+import type { GuildView, TypedMessage } from './guild-view.ts'
 
 const CONTEXT = { guild: 0, botDm: 1 }
 const GUILD_INSTALL = 0
@@ -23,7 +24,7 @@ export interface Typing {
   directory: Directory
   message: TypedMessage
   /** Undefined in a DM. */
-  venue: Venue | undefined
+  view: GuildView | undefined
   command: Listed
 }
 
@@ -33,25 +34,25 @@ const refusal = (message: string): UserError => new UserError(message, { code: '
 
 /** Throws unless Discord would offer the author the slash command here. Returns its id, if the server's settings need it. */
 export async function checkOffered(typing: Typing): Promise<string | undefined> {
-  const { applicationId, directory, venue, command } = typing
-  if (command.contexts?.includes(venue ? CONTEXT.guild : CONTEXT.botDm) === false) {
-    throw refusal(venue ? 'That command works only in DMs.' : 'That command works only in a server.')
+  const { applicationId, directory, view, command } = typing
+  if (command.contexts?.includes(view ? CONTEXT.guild : CONTEXT.botDm) === false) {
+    throw refusal(view ? 'That command works only in DMs.' : 'That command works only in a server.')
   }
   if (command.integration_types?.includes(GUILD_INSTALL) === false) {
     throw refusal(`That command comes with the app on your own account. Use /${command.name}.`)
   }
-  if (command.nsfw && !venue?.here.parent.nsfw) throw refusal('That command needs an age-restricted channel.')
-  if (!venue) return undefined
+  if (command.nsfw && !view?.here.parent.nsfw) throw refusal('That command needs an age-restricted channel.')
+  if (!view) return undefined
 
-  const guildId = venue.guild.id
+  const guildId = view.guild.id
   const all = await directory.overrides(guildId)
   const registered = all.some(({ id }) => id !== applicationId) ? await directory.commands(guildId) : []
   const commandId = registered.find(({ name }) => name === command.name)?.id
   const reason = whyRefused({
     guildId,
-    channelId: venue.here.parent.id,
-    member: venue.member,
-    permissions: BigInt(venue.here.channel.permissions),
+    channelId: view.here.parent.id,
+    member: view.member,
+    permissions: BigInt(view.here.channel.permissions),
     defaults: command.default_member_permissions,
     commandOverrides: all.find(({ id }) => id === commandId)?.permissions ?? [],
     appOverrides: all.find(({ id }) => id === applicationId)?.permissions ?? [],
@@ -62,19 +63,19 @@ export async function checkOffered(typing: Typing): Promise<string | undefined> 
 
 /** Its id is the message's, so that a repeat has the same effects. It has no token. */
 export async function toInteraction(typing: Typing, call: TypedCall, commandId = '0'): Promise<Interaction> {
-  const { applicationId, message, venue, command } = typing
+  const { applicationId, message, view, command } = typing
   const resolved: Resolved = { users: {}, members: {}, roles: {}, channels: {}, attachments: {} }
   for (const argument of call.args) await resolve(typing, argument, resolved)
   const options = call.path.reduceRight<object[]>(
     (inner, { name, type }) => [{ name, type, options: inner }],
     call.args.map(({ option: { name, type }, value }) => ({ name, type, value })),
   )
-  const channel = venue?.here.channel
-  const place = venue
+  const channel = view?.here.channel
+  const place = view
     ? {
         context: CONTEXT.guild,
-        guild_id: venue.guild.id,
-        guild_locale: venue.guild.preferred_locale,
+        guild_id: view.guild.id,
+        guild_locale: view.guild.preferred_locale,
         channel,
         member: { roles: [], ...message.member, user: message.author, permissions: channel?.permissions },
       }
@@ -88,21 +89,21 @@ export async function toInteraction(typing: Typing, call: TypedCall, commandId =
     application_id: applicationId,
     channel_id: message.channel_id,
     app_permissions: channel?.app_permissions ?? '0',
-    authorizing_integration_owners: { [GUILD_INSTALL]: venue?.guild.id ?? '0' },
-    locale: venue?.guild.preferred_locale ?? 'en-US',
+    authorizing_integration_owners: { [GUILD_INSTALL]: view?.guild.id ?? '0' },
+    locale: view?.guild.preferred_locale ?? 'en-US',
     entitlements: [],
     data: { id: commandId, name: command.name, type: 1, options, resolved },
   } as unknown as Interaction
 }
 
 async function resolve(typing: Typing, { option, value }: Argument, resolved: Resolved): Promise<void> {
-  const { directory, message, venue } = typing
+  const { directory, message, view } = typing
   const id = String(value)
   const keep = (table: keyof Resolved, entry: object | undefined, what: string): void => {
     if (!entry) throw new UserError(`\`${option.name}\` must be ${what}.`, { code: 'bad-arguments' })
     resolved[table][id] = entry
   }
-  const role = venue?.guild.roles.find((one) => one.id === id)
+  const role = view?.guild.roles.find((one) => one.id === id)
   if (option.type === OPTION_TYPES.attachment) {
     keep(
       'attachments',
@@ -110,18 +111,14 @@ async function resolve(typing: Typing, { option, value }: Argument, resolved: Re
       'a file',
     )
   } else if (option.type === OPTION_TYPES.channel) {
-    keep(
-      'channels',
-      (await venue?.pick(id))?.channel,
-      'a channel of this server that you and the bot can see',
-    )
+    keep('channels', (await view?.pick(id))?.channel, 'a channel of this server that you and the bot can see')
   } else if (option.type === OPTION_TYPES.role || (option.type === OPTION_TYPES.mentionable && role)) {
     keep('roles', role, 'a role of this server')
   } else if (option.type === OPTION_TYPES.user || option.type === OPTION_TYPES.mentionable) {
-    const found = venue && (await directory.member(venue.guild.id, id))
+    const found = view && (await directory.member(view.guild.id, id))
     keep('users', found?.user ?? (await directory.user(id)), 'someone on Discord')
-    if (!venue || !found) return
+    if (!view || !found) return
     const { user: _, ...member } = found
-    resolved.members[id] = { ...member, permissions: venue.permissionsOf({ ...member, userId: id }) }
+    resolved.members[id] = { ...member, permissions: view.permissionsOf({ ...member, userId: id }) }
   }
 }

@@ -1,9 +1,19 @@
+import { Toolkit } from '../../context/toolkit.ts'
 import type { EffectContext } from '../../core/effects.ts'
-import { JobManager } from './manager.ts'
-import { type Caller, Toolkit } from '../../context/toolkit.ts'
-import { type Dispatched, type DispatchOptions, namedEvent } from './dispatch.ts'
 import type { BaseEvent } from '../../events/event.ts'
-import type { ListenerContext } from '../../listeners/listeners.ts'
+import { type Dispatched, type DispatchOptions, namedEvent } from './dispatch.ts'
+import { JobManager } from './manager.ts'
+import type { JobCaller } from './services.ts'
+
+/** What a listener or a scheduled function works with. Isolated, its effects are journalled as a job's are. */
+export interface ListenerContext extends Toolkit {
+  readonly jobs: JobManager
+  /** Dispatches an event, or a custom one with this name and data. */
+  emit(event: BaseEvent, options?: DispatchOptions): Promise<Dispatched>
+  emit(name: string, data?: unknown, options?: DispatchOptions): Promise<Dispatched>
+  /** Runs `action`, whose result must be JSON. Once it has succeeded, a retry does not run it again. */
+  step<T>(name: string, action: (effect: EffectContext) => T | Promise<T>): Promise<T>
+}
 
 type Step = ListenerContext['step']
 
@@ -12,7 +22,7 @@ export class CallerContext extends Toolkit implements ListenerContext {
   readonly jobs: JobManager
   readonly #step: Step
 
-  constructor(caller: Caller, step?: Step) {
+  constructor(caller: JobCaller, step?: Step) {
     super(caller)
     this.jobs = new JobManager(caller)
     this.#step = step ?? ((name, action) => caller.effects.perform(name, async (effect) => action(effect)))

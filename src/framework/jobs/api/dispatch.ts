@@ -1,18 +1,21 @@
 // Dispatch on someone's behalf: the permission check, and each listener's result.
+
 import type { Ready } from '../../core/effects.ts'
+import { JobError } from '../../core/job-error.ts'
 import { storable } from '../../core/json.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { isScope, type Scope } from '../../core/scope.ts'
 import { auditEntry, writeAudit } from '../../db/audit.ts'
-import { JobError, reviveError, type StoredError } from '../../rpc/stored-error.ts'
-import type { JobOutcome } from '../state/observe.ts'
-import { decide } from '../state/permissions.ts'
-import { callBus, callJob } from '../../rpc/call.ts'
-import type { Caller } from '../../context/toolkit.ts'
+import { callBus } from '../../events/bus-stub.ts'
 import { BaseEvent, CustomEvent, type Envelope, seal } from '../../events/event.ts'
 import { timeOf } from '../../events/event-log.ts'
 import { isCustom, isEventName, isReservedName } from '../../events/match.ts'
-import { listenerJobId, publish, type Recipient } from '../../listeners/publish.ts'
+import { listenerJobId, type Recipient } from '../../events/publisher.ts'
+import { reviveError, type StoredError } from '../../rpc/stored-error.ts'
+import type { JobOutcome } from '../state/observe.ts'
+import { decide } from '../state/permissions.ts'
+import { callJob } from './job-stub.ts'
+import type { JobCaller } from './services.ts'
 
 export interface DispatchOptions {
   /** A second event with this id, within an hour, is dropped. */
@@ -44,7 +47,7 @@ export function namedEvent(name: string, data: unknown = null): CustomEvent {
 }
 
 /** An event that was given by name takes the class of that name, so that it reaches listeners of the classes above. */
-function classed({ runtime }: Caller, event: BaseEvent): BaseEvent {
+function classed({ runtime }: JobCaller, event: BaseEvent): BaseEvent {
   const known = event.constructor === CustomEvent && runtime.cogs.eventClasses.get(event.name)
   return known && known.prototype instanceof CustomEvent
     ? Reflect.construct(BaseEvent, [event.data], known)
@@ -73,7 +76,7 @@ function checked(event: BaseEvent, origin: Pick<Envelope, 'id' | 'scope' | 'dept
 }
 
 async function pollListener(
-  caller: Caller,
+  caller: JobCaller,
   scope: Scope,
   seq: number,
   to: Recipient,
@@ -118,7 +121,7 @@ function lazyResult(listener: string, fetch: () => Promise<StoredOutcome>): List
 }
 
 export async function dispatchEvent(
-  caller: Caller,
+  caller: JobCaller,
   event: BaseEvent,
   options: DispatchOptions = {},
 ): Promise<Dispatched> {
@@ -145,7 +148,7 @@ export async function dispatchEvent(
       await writeAudit(runtime.db, [auditEntry(effect.key, actor, action)])
       throw new JobError('denied', verdict.reason)
     }
-    const published = await publish(runtime, [envelope])
+    const published = await runtime.publisher.publish([envelope])
     return {
       ...(published.receipts[0] ?? { id, fresh: true }),
       inline: await published.inline,

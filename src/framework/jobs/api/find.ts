@@ -1,16 +1,17 @@
 // Searches of jobs and of the audit log, narrowed to what the actor may see.
+import type { Services } from '../../context/services.ts'
+import { JobError } from '../../core/job-error.ts'
 import { type Actor, atLeast, type Level } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import type { Scope } from '../../core/scope.ts'
 import { type AuditEntry, searchAudit } from '../../db/audit.ts'
 import type { JobRow } from '../../db/job-rows.ts'
 import { searchJobRows } from '../../db/job-search.ts'
-import type { Runtime } from '../../runtime.ts'
-import { JobError } from '../../rpc/stored-error.ts'
 import { infoOfRow, type JobInfo } from '../state/info.ts'
-import type { AnyJob, JobClass } from './job.ts'
 import { seesOnlyOwnJobs } from '../state/permissions.ts'
 import { JOB_STATUSES, type JobStatus, LIVE_STATUSES, stageOf } from '../state/status.ts'
+import type { AnyJob, JobClass } from './job.ts'
+import type { JobServices } from './services.ts'
 
 const DEFAULT_PAGE = 25
 
@@ -55,7 +56,7 @@ function paging(
 }
 
 /** A row is rewritten only when its job next wakes, so its data may be of an older version than the class. */
-function currentInfo({ cogs }: Runtime, row: JobRow): JobInfo {
+function currentInfo({ cogs }: Pick<JobServices, 'cogs'>, row: JobRow): JobInfo {
   const info = infoOfRow(row)
   const jobClass = cogs.jobs.get(row.type)?.jobClass
   if (!jobClass?.upgrade || row.dataVersion >= jobClass.version) return info
@@ -67,7 +68,7 @@ function currentInfo({ cogs }: Runtime, row: JobRow): JobInfo {
 }
 
 export async function findJobs(
-  runtime: Runtime,
+  runtime: Pick<JobServices, 'db' | 'cogs'>,
   actor: Actor,
   here: Scope,
   filter: JobFilter,
@@ -91,7 +92,7 @@ export async function findJobs(
 
 /** Below HIGH, an actor sees only what it did itself. */
 export async function findAudit(
-  runtime: Runtime,
+  runtime: Pick<Services, 'db'>,
   actor: Actor,
   here: Scope,
   filter: AuditFilter,

@@ -1,13 +1,14 @@
 import type { APIModalInteractionResponseCallbackData } from 'discord-api-types/v10'
+import { Toolkit } from '../../context/toolkit.ts'
 import type { EffectContext } from '../../core/effects.ts'
 import type { Level } from '../../core/levels.ts'
 import type { BaseEvent, EventClass } from '../../events/event.ts'
-import { type Caller, Toolkit } from '../../context/toolkit.ts'
 import { type Duration, parseDuration, type Schedule } from '../../time/index.ts'
 import type { Intent } from '../state/activation.ts'
-import { RunManager, type Waiter } from './manager.ts'
 import type { ComponentAnswer, ComponentRule, JobRecord, StopReason } from '../state/record.ts'
 import type { MissedPolicy, TimingOptions } from '../state/timing.ts'
+import { RunManager } from './manager.ts'
+import type { JobCaller, Waiter } from './services.ts'
 
 /** The run that is under way. Every field is the same on each replay. */
 export interface RunInfo {
@@ -30,7 +31,7 @@ export interface WaitOptions<T> {
 }
 
 /** What the engine gives a job's instance. */
-export interface JobHost extends Caller {
+export interface JobHost extends JobCaller {
   record: Readonly<JobRecord>
   data: object
   run: RunInfo
@@ -262,3 +263,11 @@ export type AnyJob = Job<object>
 
 /** A job class, as cogs list it and the manager takes it. */
 export type JobClass<J extends AnyJob = AnyJob> = (new (host: JobHost) => J) & Omit<typeof Job, 'prototype'>
+
+/** A job that the Cron Trigger keeps exactly one of, in the app's scope. */
+export interface ScheduledJob extends TimingOptions {
+  job: JobClass
+  data?: object
+  /** Tells several of one class apart. */
+  key?: string
+}

@@ -1,30 +1,22 @@
 import { deriveJobId } from '../../core/ids.ts'
+import { JobError } from '../../core/job-error.ts'
 import { storable } from '../../core/json.ts'
 import type { Level } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import type { Scope } from '../../core/scope.ts'
 import type { AuditEntry } from '../../db/audit.ts'
-import { type Dispatched, type DispatchOptions, dispatchEvent } from './dispatch.ts'
 import type { BaseEvent, CustomEvent, EventClass } from '../../events/event.ts'
-import type { Caller } from '../../context/toolkit.ts'
 import type { Control, JobChange } from '../state/control.ts'
-import { JobError } from '../../rpc/stored-error.ts'
-import { type AuditFilter, findAudit, findJobs, type JobFilter } from './find.ts'
 import type { JobDetails, JobInfo } from '../state/info.ts'
-import type { AnyJob, Job, JobClass, WaitOptions } from './job.ts'
-import type { CreateRequest } from '../object/new-record.ts'
 import { decide } from '../state/permissions.ts'
-import { type JobProxy, proxyOf } from './proxy.ts'
-import { callJob } from '../../rpc/call.ts'
 import { pickTiming, type TimingOptions } from '../state/timing.ts'
-
-/** What a job's run lends to its manager. */
-export interface Waiter {
-  id: string
-  awaitEnd(jobId: string, waiting: boolean): void
-  guarding(jobId: string): void
-  waitForEvent(target: EventClass | string, options: WaitOptions<BaseEvent>): Promise<BaseEvent>
-}
+import { type Dispatched, type DispatchOptions, dispatchEvent } from './dispatch.ts'
+import { type AuditFilter, findAudit, findJobs, type JobFilter } from './find.ts'
+import type { AnyJob, Job, JobClass, WaitOptions } from './job.ts'
+import type { CreateRequest } from './job-stub.ts'
+import { callJob } from './job-stub.ts'
+import { type JobProxy, proxyOf } from './proxy.ts'
+import type { JobCaller, Waiter } from './services.ts'
 
 export interface CreateOptions extends TimingOptions {
   /** At most one job of the class with this key is live in the scope. Creating another gives that one. */
@@ -56,9 +48,9 @@ const idOf = (job: JobRef): string => (typeof job === 'string' ? job.trim().toLo
 
 /** Creates, finds and controls jobs, and dispatches events, with the rights of whoever holds it. */
 export class JobManager {
-  readonly #caller: Caller
+  readonly #caller: JobCaller
 
-  constructor(caller: Caller) {
+  constructor(caller: JobCaller) {
     this.#caller = caller
   }
 
@@ -195,7 +187,7 @@ export class JobManager {
 export class RunManager extends JobManager {
   readonly #waiter: Waiter
 
-  constructor(caller: Caller & { waiter: Waiter }) {
+  constructor(caller: JobCaller & { waiter: Waiter }) {
     super(caller)
     this.#waiter = caller.waiter
   }
@@ -210,7 +202,7 @@ export class RunManager extends JobManager {
 
 /** Creates a job by its type's name. */
 export async function createJob<J extends AnyJob>(
-  caller: Caller,
+  caller: JobCaller,
   type: string,
   data: object,
   options: CreateOptions,

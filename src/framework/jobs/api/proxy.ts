@@ -1,12 +1,12 @@
 import type { Ready } from '../../core/effects.ts'
+import { JobError } from '../../core/job-error.ts'
 import { LIMITS } from '../../core/limits.ts'
-import type { Caller } from '../../context/toolkit.ts'
 import { type Duration, parseDuration } from '../../time/index.ts'
-import { JobError } from '../../rpc/stored-error.ts'
 import type { JobDetails, JobInfo } from '../state/info.ts'
-import type { AnyJob } from './job.ts'
 import type { JobOutcome, QueuePage, Want } from '../state/observe.ts'
-import { callJob } from '../../rpc/call.ts'
+import type { AnyJob } from './job.ts'
+import { callJob } from './job-stub.ts'
+import type { JobCaller } from './services.ts'
 
 type Method = (...args: never[]) => unknown
 type Args<F> = F extends (...args: infer A) => unknown ? A : never
@@ -20,7 +20,7 @@ export const waitMs = (timeout: Duration | undefined): number =>
   timeout === undefined ? LIMITS.defaultWaitMs : parseDuration(timeout)
 
 /** Throws if `target` waits, through any number of jobs, for the end of the job that asks. */
-async function refuseDeadlock({ runtime }: Caller, waiterId: string, target: string): Promise<void> {
+async function refuseDeadlock({ runtime }: JobCaller, waiterId: string, target: string): Promise<void> {
   const reached = new Set([target])
   for (const id of reached) {
     if (id === waiterId) {
@@ -32,7 +32,7 @@ async function refuseDeadlock({ runtime }: Caller, waiterId: string, target: str
 }
 
 /** Asks a job once. A job that asks is woken when the answer may have changed. */
-export async function pollJob<T>(caller: Caller, id: string, want: Want): Promise<Ready<T>> {
+export async function pollJob<T>(caller: JobCaller, id: string, want: Want): Promise<Ready<T>> {
   const { runtime, waiter } = caller
   const actor = await caller.actor()
   const ready = await callJob(runtime.env, id, (job) => job.observe(actor, want, waiter?.id))
@@ -45,10 +45,10 @@ export async function pollJob<T>(caller: Caller, id: string, want: Want): Promis
 
 /** What may be asked of another job. Control goes through the manager. */
 class JobHandle<J extends AnyJob> {
-  readonly #caller: Caller
+  readonly #caller: JobCaller
   readonly #id: string
 
-  constructor(caller: Caller, id: string) {
+  constructor(caller: JobCaller, id: string) {
     this.#caller = caller
     this.#id = id
   }
@@ -114,7 +114,7 @@ class JobHandle<J extends AnyJob> {
 export type JobProxy<J extends AnyJob = AnyJob> = Readonly<JobInfo<J['data']>> & JobHandle<J>
 
 export function proxyOf<J extends AnyJob, Info extends JobInfo>(
-  caller: Caller,
+  caller: JobCaller,
   info: Info,
 ): JobProxy<J> & Info {
   return Object.assign(new JobHandle<J>(caller, info.id), info)

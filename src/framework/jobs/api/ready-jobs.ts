@@ -1,12 +1,13 @@
 // Jobs that need no class of one's own. Give them a time when creating them, as with any job.
+
+import { registry } from '../../context/registry.ts'
 import { PermanentError } from '../../core/errors.ts'
 import type { MessageInput } from '../../discord/message.ts'
+import { pickTiming } from '../state/timing.ts'
+import type { ListenerContext } from './caller-context.ts'
 import { CallerContext } from './caller-context.ts'
-import type { ListenerContext } from '../../listeners/listeners.ts'
-import { registry } from '../../context/registry.ts'
 import { type AnyJob, hostOf, type JobClass, SingleRunJob } from './job.ts'
 import { type CreateOptions, createJob } from './manager.ts'
-import { pickTiming } from '../state/timing.ts'
 
 interface MessageRef {
   channelId: string

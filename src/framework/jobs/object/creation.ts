@@ -1,28 +1,29 @@
 // Creation, inside the new job's object: checked, stored, admitted by D1, and only then acknowledged.
+
 import { Serial } from '../../core/async.ts'
+import { JobError, refuseLongChain } from '../../core/job-error.ts'
 import { LEVELS, type Level } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { isScope } from '../../core/scope.ts'
 import { auditEntry, writeAudit } from '../../db/audit.ts'
 import { admitJobRow, type RowQuota } from '../../db/job-rows.ts'
 import { OnJobCreated } from '../../events/built-in.ts'
-import type { JobEntry } from '../../loader/catalog.ts'
-import type { Runtime } from '../../runtime.ts'
-import { JobError, refuseLongChain } from '../../rpc/stored-error.ts'
-import { infoOf, type JobInfo } from '../state/info.ts'
-import { adopt, labelOf, validate } from '../run/instance.ts'
 import { IntervalJob } from '../api/job.ts'
-import type { JobStore } from '../storage/job-store.ts'
-import { announce, referenceTo, start } from '../state/lifecycle.ts'
-import { type CreateRequest, inherit, newRecord } from './new-record.ts'
-import { distrustRow, rowChecksum, rowOf } from '../state/mirror.ts'
+import type { Created, CreateRequest } from '../api/job-stub.ts'
+import type { JobEntry, JobServices } from '../api/services.ts'
+import { adopt, labelOf, validate } from '../run/instance.ts'
+import { setLabel } from '../state/content.ts'
+import { infoOf } from '../state/info.ts'
+import { start } from '../state/lifecycle.ts'
+import { beginRowWrite, nextVersion, retrySync, rowOf, setExistence } from '../state/mirror.ts'
+import { announce, referenceTo } from '../state/outbox.ts'
 import { decide } from '../state/permissions.ts'
 import type { JobRecord } from '../state/record.ts'
 import { isFinal } from '../state/status.ts'
-import { nextVersion, type Syncer } from '../storage/sync.ts'
 import { repeats } from '../state/timing.ts'
-
-export type Created = JobInfo & { existed: boolean }
+import type { JobStore } from '../storage/job-store.ts'
+import type { Syncer } from '../storage/sync.ts'
+import { inherit, newRecord } from './new-record.ts'
 
 /** A creation that was cut off is cleared away after this long. */
 const PENDING_MS = 60_000
@@ -44,12 +45,12 @@ function quotaError(full: keyof RowQuota, quota: RowQuota): JobError {
 }
 
 export class Creator {
-  readonly #runtime: Runtime
+  readonly #runtime: JobServices
   readonly #store: JobStore
   readonly #syncer: Syncer
   readonly #turns = new Serial()
 
-  constructor(runtime: Runtime, store: JobStore, syncer: Syncer) {
+  constructor(runtime: JobServices, store: JobStore, syncer: Syncer) {
     this.#runtime = runtime
     this.#store = store
     this.#syncer = syncer
@@ -62,20 +63,18 @@ export class Creator {
       const known = this.#store.visible
       if (known && (known.origin === request.origin || !isFinal(known.status)))
         return this.#existing(known, request)
-      const job = newRecord(request, level, entry, Date.now())
-      // Its keys and nonces must differ from those of the job that it replaces.
-      job.createdAt = Math.max(job.createdAt, (this.#store.job?.createdAt ?? 0) + 1)
+      const job = newRecord(request, level, entry, Date.now(), this.#store.job)
       if (entry) {
         checkTiming(job, entry)
         validate(this.#runtime, entry.jobClass, job)
-        job.label = labelOf(this.#runtime, entry.jobClass, job)
+        setLabel(job, labelOf(this.#runtime, entry.jobClass, job))
       }
       if (!job.traits.quiet)
         announce(job, new OnJobCreated({ job: referenceTo(job) }), 'created', request.depth - 1)
       if (request.register) start(job, Date.now())
       if (job.traits.quiet) this.#place(job)
       else await this.#syncer.withRow(() => this.#admit(job, request))
-      if (this.#store.job !== job) return this.#existing(this.#store.require(), request)
+      if (!this.#store.isCurrent(job)) return this.#existing(this.#store.require(), request)
       const created = { ...infoOf(job), existed: false }
       await this.#syncer.flush()
       return created
@@ -85,13 +84,11 @@ export class Creator {
   /** Takes a place among the live jobs for a failed one that is about to be started. Returns the refusal, if any. */
   readmit(job: JobRecord): Promise<JobError | undefined> {
     return this.#syncer.withRow(async () => {
-      if (this.#store.job !== job) return undefined
-      job.version = nextVersion(job)
-      distrustRow(job)
+      if (!this.#store.isCurrent(job)) return undefined
+      beginRowWrite(job, Date.now())
       this.#store.save()
       const quota = { ...job.quota, allTypes: LIMITS.liveJobsPerScope }
-      const row = rowOf({ ...job, status: 'idle' }, Date.now())
-      const full = await admitJobRow(this.#runtime.db, row, quota)
+      const full = await admitJobRow(this.#runtime.db, rowOf({ ...job, status: 'idle' }, Date.now()), quota)
       return full ? quotaError(full, quota) : undefined
     })
   }
@@ -150,26 +147,24 @@ export class Creator {
       allTypes: byJob ? LIMITS.liveJobsPerScopeForChains : LIMITS.liveJobsPerScope,
     }
     // One higher than a deletion that may still be on its way.
-    job.version = nextVersion(store.job) + Number(store.job !== undefined)
+    const version = nextVersion(store.job, Date.now()) + Number(store.job !== undefined)
     const holder = store.visible ?? job
-    holder.version = job.version
-    holder.sync.retryAt = Date.now() + PENDING_MS
-    distrustRow(holder)
+    if (holder !== job) beginRowWrite(holder, Date.now(), version)
+    const { row, confirm } = beginRowWrite(job, Date.now(), version)
+    retrySync(holder, { retryAt: Date.now() + PENDING_MS })
     store.job = holder
     store.save()
-    const row = rowOf(job, Date.now())
-    const checksum = rowChecksum(job)
     try {
       const full = await admitJobRow(this.#runtime.db, row, quota)
       if (full && holder === job) await store.clear()
       if (full) throw quotaError(full, quota)
     } catch (error) {
-      if (holder === job) job.existence = 'discarded'
-      holder.sync.retryAt = 0
+      if (holder === job) setExistence(job, 'discarded')
+      retrySync(holder, { retryAt: 0 })
       store.save()
       throw error
     }
-    job.mirror = { checksum, stage: row.stage }
+    confirm()
     // A failed singleton may have been started again meanwhile.
     if (holder === job || isFinal(holder.status)) this.#place(job)
   }
@@ -180,7 +175,8 @@ export class Creator {
       adopt(this.#runtime, former)
       inherit(job, former)
     }
-    Object.assign(job, { existence: 'stored', sync: { failures: 0, retryAt: 0 } })
+    setExistence(job, 'stored')
+    retrySync(job, { failures: 0, retryAt: 0 })
     this.#store.job = job
     this.#store.save()
   }

@@ -6,28 +6,30 @@ import { CogworkError } from '../../core/errors.ts'
 import type { Actor } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import type { LoggedEvent } from '../../events/event-log.ts'
-import type { Runtime } from '../../runtime.ts'
+import { type Answer, answer } from '../../rpc/call.ts'
+import type { StoredError } from '../../rpc/stored-error.ts'
 import { describeError, log } from '../../telemetry/log.ts'
-import { expireUnregistered } from '../state/activation.ts'
-import { acceptPress, type Press, type PressVerdict } from '../api/components.ts'
-import { type Created, Creator } from './creation.ts'
-import { JobError, type StoredError } from '../../rpc/stored-error.ts'
+import type { ControlRequest, Created, CreateRequest, JobStub } from '../api/job-stub.ts'
+import type { JobServices } from '../api/services.ts'
+import { adopt, eventCheck } from '../run/instance.ts'
+import { Runner } from '../run/runner.ts'
+import { recheckHold } from '../state/binding.ts'
+import { codeDueAt, isRemovable } from '../state/due.ts'
 import { receive } from '../state/inbox.ts'
 import { detailsOf, type JobDetails } from '../state/info.ts'
-import { adopt, eventCheck } from '../run/instance.ts'
-import { JobStore } from '../storage/job-store.ts'
-import { finish } from '../state/lifecycle.ts'
-import type { CreateRequest } from './new-record.ts'
+import { expireUnregistered, markErased } from '../state/lifecycle.ts'
+import { invalidateRow, retrySync } from '../state/mirror.ts'
 import { type JobOutcome, observe, type Want } from '../state/observe.ts'
-import { codeDueAt, distrustRow, isRemovable } from '../state/mirror.ts'
-import { type ControlRequest, control, invoke, requireReadable, revives } from './requests.ts'
-import { type Answer, answer } from '../../rpc/call.ts'
-import { Runner } from '../run/runner.ts'
+import { acceptPress, type Press, type PressVerdict } from '../state/presses.ts'
+import { addWatcher, setGuardian } from '../state/relations.ts'
 import { isFinal } from '../state/status.ts'
+import { JobStore } from '../storage/job-store.ts'
 import { Syncer } from '../storage/sync.ts'
+import { Creator } from './creation.ts'
+import { control, invoke, requireReadable, revives } from './requests.ts'
 
 interface Parts {
-  runtime: Runtime
+  runtime: JobServices
   store: JobStore
   syncer: Syncer
   runner: Runner
@@ -40,10 +42,10 @@ const FAULT_RETRY_MS = 30_000
 const SYNC_PATIENCE_MS = 100
 
 /** One job. Its methods call D1 and the bus at most; whatever would reach further waits for the alarm. */
-export abstract class JobObject extends DurableObject<Env> {
+export abstract class JobObject extends DurableObject<Env> implements JobStub {
   #parts: Parts | undefined
 
-  protected abstract runtime(): Promise<Runtime>
+  protected abstract runtime(): Promise<JobServices>
 
   create(request: CreateRequest): Promise<Answer<Created>> {
     return this.#serve(async ({ creator, runner }) => {
@@ -74,16 +76,12 @@ export abstract class JobObject extends DurableObject<Env> {
     })
   }
 
-  /** If there is no answer yet, the job `watcherId` is woken when there may be. */
   observe(actor: Actor, want: Want, watcherId?: string): Promise<Answer<Ready<unknown>>> {
     return this.#serve(({ store }) => {
       const job = requireReadable(store.require(), actor)
       const ready = observe(job, want, Date.now())
-      if (ready || watcherId === undefined || job.watchers.includes(watcherId)) return ready
-      if (job.watchers.length >= LIMITS.watchersPerJob) {
-        throw new JobError('runaway', `At most ${LIMITS.watchersPerJob} jobs may wait for one job.`)
-      }
-      job.watchers.push(watcherId)
+      if (ready || watcherId === undefined) return ready
+      addWatcher(job, watcherId)
       store.save()
       return undefined
     })
@@ -97,7 +95,6 @@ export abstract class JobObject extends DurableObject<Env> {
     })
   }
 
-  /** Events from the bus. False means that there is no job here to send any more to. */
   deliver(events: LoggedEvent[]): Promise<Answer<boolean>> {
     return this.#serve(({ runtime, store }) => {
       const job = store.visible
@@ -115,7 +112,6 @@ export abstract class JobObject extends DurableObject<Env> {
     })
   }
 
-  /** A job that this one watches has changed. */
   wake(changedId: string): Promise<Answer<void>> {
     return this.#serve(({ store }) => {
       const active = store.visible?.active
@@ -128,21 +124,18 @@ export abstract class JobObject extends DurableObject<Env> {
     })
   }
 
-  /** The job's guardian has ended. */
   release(guardianId: string): Promise<Answer<void>> {
     return this.#serve(({ store }) => {
       if (store.visible?.guardianId !== guardianId) return
-      store.visible.guardianId = null
+      setGuardian(store.visible, null)
       store.save()
     })
   }
 
-  /** The jobs whose end this one waits for. */
   awaiting(): Promise<Answer<string[]>> {
     return this.#serve(({ store }) => store.visible?.active?.awaiting ?? [])
   }
 
-  /** How a listener's job ended, or null until it has. Undefined means that there is no job here. */
   outcome(): Promise<Answer<(JobOutcome & { error?: StoredError }) | null | undefined>> {
     return this.#serve(({ store }) => {
       const job = store.visible
@@ -153,32 +146,25 @@ export abstract class JobObject extends DurableObject<Env> {
     })
   }
 
-  /** From the sweep: sets the alarm again and rewrites the row. False means that there is no job here. */
   poke(): Promise<Answer<boolean>> {
     return this.#serve(({ runtime, store }) => {
       const { job } = store
       if (!job) return false
       adopt(runtime, job)
-      if (job.held) job.held.recheckAt = 0
-      if (job.existence === 'stored') job.sync.retryAt = 0
-      distrustRow(job)
-      store.alarm.distrust()
+      recheckHold(job)
+      if (job.existence === 'stored') retrySync(job, { retryAt: 0 })
+      invalidateRow(job)
+      store.alarm.invalidate()
       store.save()
       return true
     })
   }
 
-  /** Ends the job without running any of its code, and deletes its storage and its row. */
   erase(): Promise<Answer<boolean>> {
     return this.#serve(({ store }) => {
       const job = store.visible
       if (!job) return store.job !== undefined
-      if (job.status !== 'completed' && job.status !== 'killed') {
-        finish(job, 'killed', { by: 'cogwork', now: Date.now(), reason: 'It was erased.' })
-      }
-      const outbox = job.outbox.filter(({ kind }) => kind !== 'event')
-      Object.assign(job, { tasks: [], active: null, expiresAt: Date.now(), outbox })
-      Object.assign(job, { data: {}, label: '', outputs: {}, queues: {}, result: undefined, lastError: null })
+      markErased(job, Date.now())
       this.#changed()
       return this.#eraseRow().then(() => true)
     })
@@ -193,7 +179,7 @@ export abstract class JobObject extends DurableObject<Env> {
       // Cloudflare gives up on an alarm that keeps throwing, so it is set again here.
       log('error', 'job.alarm', { outcome: 'error', jobId: this.ctx.id.name, error: describeError(error) })
       await this.ctx.storage.setAlarm(Date.now() + FAULT_RETRY_MS)
-      this.#parts?.store.alarm.distrust()
+      this.#parts?.store.alarm.invalidate()
       this.#parts?.store.reload()
     }
   }
@@ -224,7 +210,7 @@ export abstract class JobObject extends DurableObject<Env> {
     const { store, syncer } = await this.#open()
     const job = store.require()
     await syncer.flush()
-    if (isRemovable(job) && !(await syncer.remove(job, () => isRemovable(job))) && store.job === job) {
+    if (isRemovable(job) && !(await syncer.remove(job, () => isRemovable(job))) && store.isCurrent(job)) {
       throw new CogworkError('storage', 'The job has ended, and will be erased when the database answers.', {
         retryable: true,
       })
@@ -240,7 +226,7 @@ export abstract class JobObject extends DurableObject<Env> {
     if (this.#parts) return this.#parts
     const runtime = await this.runtime()
     const assemble = (): Parts => {
-      const store = new JobStore(this.ctx.storage, runtime)
+      const store = new JobStore(this.ctx.storage, runtime.publisher)
       const syncer = new Syncer(runtime, store)
       const runner = new Runner(runtime, store, syncer)
       return { runtime, store, syncer, runner, creator: new Creator(runtime, store, syncer) }

@@ -1,12 +1,15 @@
 // The record that a job begins with.
-import type { Actor, Level } from '../../core/levels.ts'
+
+import type { Level } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
-import type { Scope } from '../../core/scope.ts'
-import type { Envelope } from '../../events/event.ts'
-import type { JobEntry } from '../../loader/catalog.ts'
-import { storableData } from '../run/instance.ts'
-import { type JobRecord, type Quota, RECORD_FORMAT, type Task, type Traits } from '../state/record.ts'
+import type { CreateRequest } from '../api/job-stub.ts'
+import type { JobEntry } from '../api/services.ts'
+import { storableData } from '../state/content.ts'
+import { invalidateSubscription } from '../state/mirror.ts'
+import { inheritOutbox } from '../state/outbox.ts'
+import { type JobRecord, RECORD_FORMAT, type Traits } from '../state/record.ts'
 import { changeTiming, overrideTiming, type TimingOptions, UNSCHEDULED } from '../state/timing.ts'
+import { inheritWork } from '../state/work.ts'
 
 const ABSENT_LISTENER: Traits = {
   hooks: ['onRun'],
@@ -20,35 +23,19 @@ const ABSENT_LISTENER: Traits = {
   quiet: true,
 }
 
-export interface CreateRequest {
-  id: string
-  /** The same origin creates nothing twice. */
-  origin: string
-  actor: Actor
-  type: string
-  scope: Scope
-  ownerId: string | null
-  level?: Level
-  data: object
-  timing: TimingOptions
-  register: boolean
-  depth: number
-  quota?: Quota
-  declared?: boolean
-  /** For a listener's job: its events, and its cog in case that has gone since they were stored. */
-  listener?: { cog: string; input: Envelope[]; batch: boolean }
-}
-
 export function newRecord(
   request: CreateRequest,
   level: Level,
   entry: JobEntry | undefined,
   now: number,
+  former: JobRecord | undefined,
 ): JobRecord {
   const { id, origin, type, scope, ownerId, depth, listener } = request
   const options = overrideTiming((entry?.jobClass ?? {}) as TimingOptions, request.timing)
   return {
-    ...{ format: RECORD_FORMAT, id, origin, type, scope, ownerId, level, createdAt: now },
+    ...{ format: RECORD_FORMAT, id, origin, type, scope, ownerId, level },
+    // Its keys and nonces must differ from those of the job that it replaces.
+    createdAt: Math.max(now, (former?.createdAt ?? 0) + 1),
     chain: { at: now, depth },
     cog: entry?.cog.name ?? listener?.cog ?? '',
     creatorId: request.actor.id,
@@ -72,12 +59,9 @@ export function newRecord(
   }
 }
 
-/** A job that takes a finished singleton's place first does what that one still owed, its clean-up included. */
+/** A job that takes a finished singleton's place first does what that one had left, its clean-up included. */
 export function inherit(job: JobRecord, former: JobRecord): void {
-  const carry = (task: Task): Task => ({ formerData: former.data, ...task })
-  job.subscribed = null
-  job.outbox.unshift(...former.outbox)
-  job.tasks.unshift(...former.tasks.map(carry))
-  job.active =
-    former.active && Object.assign(former.active, { task: carry(former.active.task), caughtUp: [] })
+  invalidateSubscription(job)
+  inheritOutbox(job, former)
+  inheritWork(job, former)
 }

@@ -1,61 +1,43 @@
 // What others ask of a job that exists. Permission is checked here, where the operation is carried out.
+
 import { CogworkError, messageOf } from '../../core/errors.ts'
-import { asJson, jsonBytes } from '../../core/json.ts'
+import { JobError, notFound } from '../../core/job-error.ts'
+import { asJson } from '../../core/json.ts'
 import type { Actor } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { auditEntry } from '../../db/audit.ts'
 import { OnJobControlled } from '../../events/built-in.ts'
-import type { JobEntry } from '../../loader/catalog.ts'
-import type { Runtime } from '../../runtime.ts'
-import { applyTiming, applyVerb, type Control, proposeChange } from '../state/control.ts'
-import { JobError, notFound, refuseLongChain } from '../../rpc/stored-error.ts'
-import { adopt, labelOf, quietInstance, storableData, synchronously, validate } from '../run/instance.ts'
-import { announce, completeIfSpent, referenceTo, wakeWatchers, wrongState } from '../state/lifecycle.ts'
-import { distrustRow } from '../state/mirror.ts'
+import type { ControlRequest } from '../api/job-stub.ts'
+import type { JobEntry, JobServices } from '../api/services.ts'
+import { adopt, labelOf, quietInstance, synchronously, validate } from '../run/instance.ts'
+import { setData, setLabel, storableData } from '../state/content.ts'
+import { applyVerb, type Control, proposeChange } from '../state/control.ts'
+import { completeIfSpent, wrongState } from '../state/lifecycle.ts'
+import { invalidateRow } from '../state/mirror.ts'
+import { announce, dequeue, enqueue, referenceTo } from '../state/outbox.ts'
 import { decide } from '../state/permissions.ts'
+import { noteDone, wasDone } from '../state/recent.ts'
 import type { JobRecord } from '../state/record.ts'
+import { wakeWatchers } from '../state/relations.ts'
+import { applyTiming, extendChain } from '../state/schedule.ts'
 import { isFinal } from '../state/status.ts'
 
-const RECENT = { operations: 50, bytes: 64 * 1024 }
 /** Reached only while D1 or the bus is down. */
 const MAX_OUTBOX = 1500
 const STARTING: Control['verb'][] = ['start', 'restart', 'run']
-
-export interface ControlRequest {
-  actor: Actor
-  /** The same key is carried out once. */
-  key: string
-  depth: number
-  control: Control
-}
 
 export function requireReadable(job: JobRecord, actor: Actor): JobRecord {
   if (!decide(actor, { kind: 'read', target: job }).allowed) throw notFound()
   return job
 }
 
-export function wasDone(job: JobRecord, key: string): JobRecord['recent'][number] | undefined {
-  return job.recent.find((done) => done.key === key)
-}
-
-export function noteDone(job: JobRecord, key: string, value?: unknown): void {
-  job.recent = [...job.recent.slice(1 - RECENT.operations), { key, value }]
-  while (job.recent.length > 1 && jsonBytes(job.recent) > RECENT.bytes) job.recent.shift()
-}
-
-function requireClass(runtime: Runtime, job: JobRecord): JobEntry {
+function requireClass(runtime: Pick<JobServices, 'cogs'>, job: JobRecord): JobEntry {
   const entry = adopt(runtime, job)
   if (typeof entry === 'string') throw new JobError('wrong-state', `The job is held. ${entry}`)
   return entry
 }
 
-/** Jobs that set themselves or each other going form a chain, as do jobs that create jobs. */
-function extendChain(job: JobRecord, depth: number, now: number): void {
-  refuseLongChain(depth + 1)
-  job.chain = { at: now, depth: depth + 1 }
-}
-
-function apply(runtime: Runtime, job: JobRecord, request: ControlRequest, now: number): void {
+function apply(runtime: JobServices, job: JobRecord, request: ControlRequest, now: number): void {
   const { control, actor, depth } = request
   if (control.verb !== 'modify') {
     if (STARTING.includes(control.verb)) extendChain(job, depth, now)
@@ -70,9 +52,9 @@ function apply(runtime: Runtime, job: JobRecord, request: ControlRequest, now: n
   const { schedule } = timing
   if (schedule !== job.timing.schedule && schedule?.kind === 'once' && schedule.at <= now)
     extendChain(job, depth, now)
-  job.data = data
+  setData(job, data)
   applyTiming(job, timing, now)
-  job.label = labelOf(runtime, jobClass, job)
+  setLabel(job, labelOf(runtime, jobClass, job))
   completeIfSpent(job, now)
 }
 
@@ -83,11 +65,11 @@ export function revives(job: JobRecord, { actor, control }: ControlRequest): boo
 }
 
 /**
- * Carries out a control operation, unless a quota is `full`, and owes its audit entry.
+ * Carries out a control operation, unless a quota is `full`, and queues its audit entry.
  * Returns the refusal, to be thrown once that is stored.
  */
 export function control(
-  runtime: Runtime,
+  runtime: JobServices,
   job: JobRecord,
   request: ControlRequest,
   full?: JobError,
@@ -108,7 +90,7 @@ export function control(
     if (full) throw full
     apply(runtime, job, request, Date.now())
     noteDone(job, key)
-    distrustRow(job)
+    invalidateRow(job)
     wakeWatchers(job)
   } catch (error) {
     if (!(error instanceof CogworkError)) throw error
@@ -123,8 +105,8 @@ export function control(
   const where = foreign ? {} : { scope: job.scope, jobType: job.type }
   const entry = auditEntry(key, actor, { ...action, ...where, target: job.id })
   // The operation is reported ahead of what it caused.
-  const caused = job.outbox.splice(reported)
-  job.outbox.push({ kind: 'audit', entry })
+  const caused = dequeue(job, (_, index) => index >= reported)
+  enqueue(job, { kind: 'audit', entry })
   if (!foreign) {
     const data = {
       ...action,
@@ -135,13 +117,13 @@ export function control(
     announce(job, new OnJobControlled(data), entry.id, depth)
   }
   for (const item of caused) if (item.kind === 'event') item.envelope.depth = depth + 1
-  job.outbox.push(...caused)
+  enqueue(job, ...caused)
   return hidden ? notFound() : refusal
 }
 
 /** Calls a public method, and keeps its changes to `data`. */
 export function invoke(
-  runtime: Runtime,
+  runtime: JobServices,
   job: JobRecord,
   key: string,
   name: string,
@@ -158,8 +140,8 @@ export function invoke(
   const data = storableData(instance.data)
   if (JSON.stringify(data) === JSON.stringify(job.data)) return value
   if (isFinal(job.status)) throw wrongState(job, 'change')
-  job.data = data
-  job.label = labelOf(runtime, jobClass, job)
+  setData(job, data)
+  setLabel(job, labelOf(runtime, jobClass, job))
   noteDone(job, key, value)
   return value
 }

@@ -1,26 +1,20 @@
 // A job's class, found for its record and asked questions outside any run.
+
 import { CogworkError, messageOf, PermanentError } from '../../core/errors.ts'
-import { isRecord, storable } from '../../core/json.ts'
 import type { Actor } from '../../core/levels.ts'
-import { LIMITS } from '../../core/limits.ts'
 import { unseal } from '../../events/event.ts'
-import type { Caller } from '../../context/toolkit.ts'
-import type { JobEntry } from '../../loader/catalog.ts'
-import type { Runtime } from '../../runtime.ts'
 import { redact } from '../../telemetry/log.ts'
-import type { EventCheck } from '../state/inbox.ts'
 import type { AnyJob, EventJob, JobClass, JobHost } from '../api/job.ts'
+import type { JobCaller, JobEntry, JobServices } from '../api/services.ts'
+import { bind } from '../state/binding.ts'
+import { setData, storableData } from '../state/content.ts'
+import type { EventCheck } from '../state/inbox.ts'
 import type { JobRecord } from '../state/record.ts'
 
 const LABEL_LENGTH = 200
 
-export function storableData(data: unknown): object {
-  if (!isRecord(data)) throw new CogworkError('not-storable', "The job's data must be an object.")
-  return storable(data, "The job's data", LIMITS.jobDataBytes)
-}
-
 /** Brings the record up to date with its class. Returns the reason if there is no class that can take it. */
-export function adopt(runtime: Runtime, job: JobRecord): JobEntry | string {
+export function adopt(runtime: Pick<JobServices, 'cogs'>, job: JobRecord): JobEntry | string {
   const entry = runtime.cogs.jobs.get(job.type)
   if (!entry) return `No loaded cog has the job type ${job.type}. It was in the ${job.cog} cog.`
   const { jobClass } = entry
@@ -28,24 +22,25 @@ export function adopt(runtime: Runtime, job: JobRecord): JobEntry | string {
     return `Its data is of version ${job.dataVersion}, and the deployed class knows only ${jobClass.version}.`
   }
   if (job.dataVersion < jobClass.version) {
-    const holders = [job, job.active, job.failure].filter((holder) => holder !== null)
+    const runs = [job.active, job.failure].filter((run) => run !== null)
     try {
       const upgrade = ({ data }: { data: object }): object =>
         storableData(jobClass.upgrade?.(structuredClone(data) as never, job.dataVersion))
-      const upgraded = holders.map(upgrade)
-      for (const [index, holder] of holders.entries()) Object.assign(holder, { data: upgraded[index] })
+      const upgraded = runs.map(upgrade)
+      setData(job, upgrade(job))
+      for (const [index, run] of runs.entries()) Object.assign(run, { data: upgraded[index] })
     } catch (error) {
       return `Its data cannot be upgraded from version ${job.dataVersion}: ${redact(messageOf(error)).slice(0, 300)}`
     }
   }
-  Object.assign(job, { dataVersion: jobClass.version, traits: entry.traits, cog: entry.cog.name })
+  bind(job, { dataVersion: jobClass.version, traits: entry.traits, cog: entry.cog.name })
   return entry
 }
 
 export function callerFor(
-  runtime: Runtime,
+  runtime: JobServices,
   job: JobRecord,
-): Pick<Caller, 'runtime' | 'scope' | 'ownerId' | 'actor'> {
+): Pick<JobCaller, 'runtime' | 'scope' | 'ownerId' | 'actor'> {
   const { id, level, scope, ownerId } = job
   return { runtime, scope, ownerId, actor: async (): Promise<Actor> => ({ kind: 'job', id, level, scope }) }
 }
@@ -57,7 +52,7 @@ function outsideRun(): never {
 }
 
 /** An instance that can read its job but do nothing. */
-export function quietInstance(runtime: Runtime, jobClass: JobClass, job: JobRecord): AnyJob {
+export function quietInstance(runtime: JobServices, jobClass: JobClass, job: JobRecord): AnyJob {
   const host: JobHost = {
     ...callerFor(runtime, job),
     record: job,
@@ -90,7 +85,7 @@ export function synchronously<T>(what: string, code: () => T): T {
 }
 
 /** A label that cannot be made is left as it was. */
-export function labelOf(runtime: Runtime, jobClass: JobClass, job: JobRecord): string {
+export function labelOf(runtime: JobServices, jobClass: JobClass, job: JobRecord): string {
   if (!jobClass.prototype.label) return ''
   try {
     const label = synchronously('label', () => quietInstance(runtime, jobClass, job).label?.())
@@ -103,12 +98,12 @@ export function labelOf(runtime: Runtime, jobClass: JobClass, job: JobRecord): s
 }
 
 /** Throws whatever the class's `validate` does. */
-export function validate(runtime: Runtime, jobClass: JobClass, job: JobRecord): void {
+export function validate(runtime: JobServices, jobClass: JobClass, job: JobRecord): void {
   synchronously('validate', () => quietInstance(runtime, jobClass, job).validate?.())
 }
 
 /** A `checkEvent` that throws is logged, and counts as a no. */
-export function eventCheck(runtime: Runtime, entry: JobEntry | string, job: JobRecord): EventCheck {
+export function eventCheck(runtime: JobServices, entry: JobEntry | string, job: JobRecord): EventCheck {
   let instance: EventJob<object> | undefined
   return (envelope) => {
     if (typeof entry === 'string') return undefined

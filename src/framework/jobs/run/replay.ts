@@ -1,13 +1,20 @@
 // Runs a hook against its journal: recorded effects are answered from it, and the rest are made and recorded.
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { DirectEffects } from '../../context/direct-effects.ts'
 import { backoffMs, delay, earliest } from '../../core/async.ts'
 import type { EffectContext, Effects, Ready } from '../../core/effects.ts'
-import { CogworkError, causeChain, PermanentError, WaitTimeoutError } from '../../core/errors.ts'
+import {
+  CogworkError,
+  causeChain,
+  isRetryable,
+  PermanentError,
+  requestedPause,
+  WaitTimeoutError,
+} from '../../core/errors.ts'
 import { deriveNonce } from '../../core/ids.ts'
 import { jsonBytes, storable } from '../../core/json.ts'
 import { LIMITS } from '../../core/limits.ts'
-import { DirectEffects, requestedPause } from '../../context/direct-effects.ts'
-import { isRetryable, reviveError, storeError } from '../../rpc/stored-error.ts'
+import { reviveError, storeError } from '../../rpc/stored-error.ts'
 import type { Activation, JournalEntry, PendingCall } from '../state/record.ts'
 import { type ErrorsGiven, effectKey } from './rerun.ts'
 

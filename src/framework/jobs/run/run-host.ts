@@ -1,31 +1,32 @@
 // What a job's instance reaches through `this` while one of its hooks runs.
+
 import type { EffectContext, Ready } from '../../core/effects.ts'
-import { CogworkError, PermanentError } from '../../core/errors.ts'
-import { jsonBytes, storable } from '../../core/json.ts'
+import { PermanentError } from '../../core/errors.ts'
+import { storable } from '../../core/json.ts'
 import type { Actor } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import type { Scope } from '../../core/scope.ts'
 import { checkModal } from '../../discord/message.ts'
 import { ancestry, type BaseEvent, type Envelope, type EventClass, unseal } from '../../events/event.ts'
 import { hears, isCustom, isPattern, isReservedName, matches, selectorOf } from '../../events/match.ts'
-import type { Runtime } from '../../runtime.ts'
+import type { JobHost, RunInfo, WaitOptions } from '../api/job.ts'
+import { waitMs } from '../api/proxy.ts'
+import type { JobServices, Waiter } from '../api/services.ts'
 import type { Ending, Intent } from '../state/activation.ts'
-import { componentIdOf } from '../api/components.ts'
+import { addOutput } from '../state/content.ts'
 import { receiveEarlier, takeEvent, waitsBeginAfter } from '../state/inbox.ts'
 import { describeSelector } from '../state/info.ts'
-import { callerFor, synchronously } from './instance.ts'
-import type { JobHost, RunInfo, WaitOptions } from '../api/job.ts'
-import type { JobStore } from '../storage/job-store.ts'
-import { wakeWatchers } from '../state/lifecycle.ts'
-import type { Waiter } from '../api/manager.ts'
-import { waitMs } from '../api/proxy.ts'
+import { componentIdOf } from '../state/presses.ts'
 import type { Activation, ComponentAnswer, ComponentRule, JobRecord, PendingCall } from '../state/record.ts'
-import type { Replay } from './replay.ts'
-import type { Syncer } from '../storage/sync.ts'
+import { addGuarded, wakeWatchers } from '../state/relations.ts'
 import { changeTiming, type TimingOptions } from '../state/timing.ts'
+import type { JobStore } from '../storage/job-store.ts'
+import type { Syncer } from '../storage/sync.ts'
+import { callerFor, synchronously } from './instance.ts'
+import type { Replay } from './replay.ts'
 
 export interface RunParts {
-  runtime: Runtime
+  runtime: JobServices
   store: JobStore
   syncer: Syncer
   job: JobRecord
@@ -50,7 +51,7 @@ const accepts = <T>({ check }: WaitOptions<T>, candidate: T): boolean =>
   !check || Boolean(synchronously('check', () => check(candidate)))
 
 export class RunHost implements JobHost, Waiter {
-  readonly runtime: Runtime
+  readonly runtime: JobServices
   readonly scope: Scope
   readonly ownerId: string | null
   readonly actor: () => Promise<Actor>
@@ -167,26 +168,7 @@ export class RunHost implements JobHost, Waiter {
   output(kind: 'field' | 'queue', name: string, given: unknown): Promise<void> {
     const { job } = this.#parts
     const attempt = async (): Promise<Ready<void>> => {
-      const value = storable(given ?? null, `The output ${name}`, LIMITS.resultBytes)
-      const { offset = 0, items = [] } = (Object.hasOwn(job.queues, name) && job.queues[name]) || {}
-      const queue = { offset, items: [...items, value] }
-      const next =
-        kind === 'field'
-          ? { outputs: { ...job.outputs, [name]: value }, queues: job.queues }
-          : { outputs: job.outputs, queues: { ...job.queues, [name]: queue } }
-      let surplus = jsonBytes(next) - LIMITS.jobOutputBytes
-      while (
-        kind === 'queue' &&
-        queue.items.length > 1 &&
-        (surplus > 0 || queue.items.length > LIMITS.outputQueueItems)
-      ) {
-        surplus -= jsonBytes(queue.items.shift()) + 1
-        queue.offset++
-      }
-      if (surplus > 0) {
-        throw new CogworkError('too-large', `A job's outputs may take ${LIMITS.jobOutputBytes} bytes in all.`)
-      }
-      Object.assign(job, next)
+      addOutput(job, kind, name, given)
       wakeWatchers(job)
       return { value: undefined }
     }
@@ -212,10 +194,7 @@ export class RunHost implements JobHost, Waiter {
   }
 
   guarding(jobId: string): void {
-    const { guarding } = this.record
-    if (this.effects.signal.aborted || guarding.includes(jobId)) return
-    guarding.push(jobId)
-    this.effects.touch()
+    if (!this.effects.signal.aborted && addGuarded(this.record, jobId)) this.effects.touch()
   }
 
   async #listenTo(selector: string): Promise<void> {

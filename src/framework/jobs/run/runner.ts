@@ -1,31 +1,35 @@
 // Runs whatever code a job has due, and turns each ending into a change of its record.
-import { backoffMs, withTimeout } from '../../core/async.ts'
+
+import { withTimeout } from '../../core/async.ts'
 import { CogworkError } from '../../core/errors.ts'
 import { asJson } from '../../core/json.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { unseal } from '../../events/event.ts'
-import type { JobEntry } from '../../loader/catalog.ts'
-import type { Runtime } from '../../runtime.ts'
-import { parseDuration } from '../../time/index.ts'
-import { beginActivation, CHAIN_GAP_MS, fail, mergeData, succeed } from '../state/activation.ts'
 import { reviveError, storeError } from '../../rpc/stored-error.ts'
-import { checkBacklog } from '../state/inbox.ts'
-import { adopt, eventCheck, labelOf, storableData } from './instance.ts'
+import { parseDuration } from '../../time/index.ts'
 import type { AnyJob } from '../api/job.ts'
-import type { JobStore } from '../storage/job-store.ts'
+import type { JobEntry, JobServices } from '../api/services.ts'
+import { beginActivation, fail, succeed } from '../state/activation.ts'
+import { hold, releaseHold } from '../state/binding.ts'
+import { mergeData, setLabel, storableData } from '../state/content.ts'
+import { codeDueAt } from '../state/due.ts'
+import { checkBacklog } from '../state/inbox.ts'
 import { moveTo } from '../state/lifecycle.ts'
-import { codeDueAt, distrustRow } from '../state/mirror.ts'
+import { invalidateRow } from '../state/mirror.ts'
 import type { Activation, JobRecord } from '../state/record.ts'
+import { CHAIN_GAP_MS } from '../state/schedule.ts'
+import { isActive } from '../state/status.ts'
+import { changeTiming } from '../state/timing.ts'
+import { noteError } from '../state/work.ts'
+import type { JobStore } from '../storage/job-store.ts'
+import type { Syncer } from '../storage/sync.ts'
+import { adopt, eventCheck, labelOf } from './instance.ts'
 import { Replay, type ReplayEnd, retryDelayMs } from './replay.ts'
 import { planRerun } from './rerun.ts'
 import { RunHost } from './run-host.ts'
-import { isActive } from '../state/status.ts'
-import type { Syncer } from '../storage/sync.ts'
-import { changeTiming } from '../state/timing.ts'
 
 /** After any of these an alarm ends, and sets the next for at once. */
 const PER_ALARM = { calls: 20, activations: 100, ms: 30_000 }
-const HELD = { firstCheckMs: 20_000, lastCheckMs: 6 * 3_600_000 }
 /** A run that starts this late may be one that keeps crashing its object. */
 const SUSPECT_MS = 30_000
 /** It fails only once both are passed, so that a spell of restarts on the platform does not count against it. */
@@ -38,13 +42,13 @@ interface Outcome {
 }
 
 export class Runner {
-  readonly #runtime: Runtime
+  readonly #runtime: JobServices
   readonly #store: JobStore
   readonly #syncer: Syncer
   #current: { job: JobRecord; activation: Activation; replay: Replay } | undefined
   #budget = { calls: 0 }
 
-  constructor(runtime: Runtime, store: JobStore, syncer: Syncer) {
+  constructor(runtime: JobServices, store: JobStore, syncer: Syncer) {
     this.#runtime = runtime
     this.#store = store
     this.#syncer = syncer
@@ -54,7 +58,7 @@ export class Runner {
   notify(): void {
     if (!this.#current) return
     const { job, activation, replay } = this.#current
-    if (this.#store.job !== job || job.active !== activation || job.status === 'paused') replay.halt()
+    if (!this.#store.isCurrent(job) || job.active !== activation || job.status === 'paused') replay.halt()
     else replay.nudge()
   }
 
@@ -88,17 +92,12 @@ export class Runner {
   #admit(job: JobRecord, unloaded: ReadonlySet<string>): JobEntry | undefined {
     const entry = adopt(this.#runtime, job)
     if (typeof entry !== 'string' && !unloaded.has(entry.cog.name)) {
-      job.held = null
+      releaseHold(job)
       checkBacklog(this.#store, job, eventCheck(this.#runtime, entry, job))
       return entry
     }
     const reason = typeof entry === 'string' ? entry : `The ${job.cog} cog is unloaded here.`
-    const checks = (job.held?.checks ?? 0) + 1
-    job.held = {
-      reason,
-      checks,
-      recheckAt: Date.now() + backoffMs(checks, HELD.firstCheckMs, HELD.lastCheckMs),
-    }
+    hold(job, reason, Date.now())
     const { cog, type: jobType, id: jobId, scope } = job
     void this.#runtime.telemetry.record({
       event: 'job.run',
@@ -152,10 +151,10 @@ export class Runner {
     if (suspect) {
       activation.crashes = { times: times + 1, since }
       // Cloudflare gives up on an alarm that keeps crashing. The sweep takes over, which needs a row that is due.
-      const needsRow = times > 0
-      if (needsRow) distrustRow(job)
+      const again = times > 0
+      if (again) invalidateRow(job)
       store.save()
-      if (needsRow) await withTimeout(syncer.flush(), ROW_PATIENCE_MS, () => {})
+      if (again) await withTimeout(syncer.flush(), ROW_PATIENCE_MS, () => {})
       await store.settled()
     }
     const end = await replay.run(async () => {
@@ -175,7 +174,7 @@ export class Runner {
     this.#current = undefined
 
     const { outcome, error } = this.#conclude(job, activation, host, end, jobClass.attempts)
-    if (outcome === 'ok' && store.job === job) job.label = labelOf(runtime, jobClass, job)
+    if (outcome === 'ok' && store.isCurrent(job)) setLabel(job, labelOf(runtime, jobClass, job))
     store.save()
     const { cog, type: jobType, id: jobId, scope } = job
     const measured = { durationMs: Date.now() - began, latenessMs }
@@ -211,13 +210,13 @@ export class Runner {
   ): Outcome {
     const now = Date.now()
     // A kill, stop or pause that came meanwhile wins over whatever the run did.
-    if (this.#store.job !== job || job.active !== activation) return { outcome: 'interrupted' }
+    if (!this.#store.isCurrent(job) || job.active !== activation) return { outcome: 'interrupted' }
     activation.crashes = null
     if (job.status === 'paused') return { outcome: 'interrupted' }
     const suspend = (changes: Partial<Activation>, error: unknown): Outcome => {
       Object.assign(activation, changes)
       if (job.status === 'running') moveTo(job, 'waiting')
-      if (error !== undefined) job.lastError = { ...storeError(error), at: now }
+      if (error !== undefined) noteError(job, storeError(error), now)
       return { outcome: error === undefined ? 'waiting' : 'retrying', error }
     }
     if (end.kind === 'suspended') {

@@ -1,7 +1,8 @@
 // Control operations, as changes to a record. Permission is checked before any of this runs.
+
+import { JobError } from '../../core/job-error.ts'
 import { isRecord, storable } from '../../core/json.ts'
 import { LIMITS } from '../../core/limits.ts'
-import { JobError } from '../../rpc/stored-error.ts'
 import {
   completeIfSpent,
   finish,
@@ -9,14 +10,16 @@ import {
   pause,
   restart,
   resume,
-  scheduleAt,
   start,
   stop,
   wrongState,
 } from './lifecycle.ts'
 import type { JobRecord } from './record.ts'
+import { setGuardian } from './relations.ts'
+import { bringForward } from './schedule.ts'
 import { isActive, isFinal } from './status.ts'
-import { changeTiming, firstOccurrence, repeats, type Timing, type TimingOptions } from './timing.ts'
+import { changeTiming, repeats, type Timing, type TimingOptions } from './timing.ts'
+import { queueTask } from './work.ts'
 
 /** The operations that take no argument but a reason. */
 export const JOB_VERBS = ['start', 'stop', 'pause', 'resume', 'restart', 'run', 'kill'] as const
@@ -46,20 +49,6 @@ export function proposeChange(
   }
 }
 
-export function applyTiming(job: JobRecord, timing: Timing, now: number): void {
-  const rescheduled = timing.schedule !== job.timing.schedule
-  const newEnd = timing.until !== job.timing.until || timing.count !== job.timing.count
-  const extended = newEnd && job.nextAt === null && repeats(timing)
-  job.timing = timing
-  // A new time replaces the run that failed, which starting the job would otherwise make first.
-  if (rescheduled && job.status === 'failed') job.failure = null
-  if (job.traits.events || !(isActive(job.status) || job.status === 'paused')) return
-  if (rescheduled || extended) {
-    // An occurrence that has just run is not run again by a schedule that also has it.
-    scheduleAt(job, firstOccurrence(timing, now + Number(repeats(timing))))
-  } else if (job.nextAt !== null && timing.until !== null && job.nextAt > timing.until) job.nextAt = null
-}
-
 function runNow(job: JobRecord, now: number): void {
   if (job.status === 'failed') {
     const retries = job.failure !== null
@@ -70,8 +59,8 @@ function runNow(job: JobRecord, now: number): void {
   if (job.traits.events) throw new JobError('wrong-state', 'An event job runs only when an event arrives.')
   if (repeats(job.timing)) {
     if (!job.tasks.some(({ hook }) => hook === 'onRun'))
-      job.tasks.push({ hook: 'onRun', dueAt: now, missed: 0, manual: true })
-  } else if (job.nextAt !== null) Object.assign(job, { nextAt: Math.min(job.nextAt, now), nextJitterMs: 0 })
+      queueTask(job, { hook: 'onRun', dueAt: now, missed: 0, manual: true })
+  } else bringForward(job, now)
 }
 
 /** Carries out one operation. Asking for the state that the job is already in changes nothing. */
@@ -126,10 +115,10 @@ export function applyVerb(
       break
     case 'guard':
       refuseUnless(!isFinal(status))
-      job.guardianId = by
+      setGuardian(job, by)
       break
     case 'unguard':
-      job.guardianId = null
+      setGuardian(job, null)
       break
     default:
       throw new JobError('invalid', `There is no job operation called ${String(verb satisfies never)}.`)

@@ -4,12 +4,17 @@ import { LIMITS } from '../../core/limits.ts'
 import type { Envelope } from '../../events/event.ts'
 import { type LoggedEvent, seqAt } from '../../events/event-log.ts'
 import { hears } from '../../events/match.ts'
-import type { JobStore } from '../storage/job-store.ts'
 import type { Activation, InboxEntry, JobRecord, PendingCall } from './record.ts'
 import { isActive } from './status.ts'
 
 /** Events that a wait has turned down are kept, up to this many, for the run's later waits. */
 const DECLINED_KEPT = 100
+
+/** Where the events themselves are, each under a key of its own. */
+export interface EventStore {
+  event(seq: number): Envelope
+  putEvent(seq: number, envelope: Envelope): void
+}
 
 /** Undefined when the job's class is not there to ask. */
 export type EventCheck = (envelope: Envelope) => boolean | undefined
@@ -24,7 +29,7 @@ function isAbout(job: JobRecord, { lineage, data }: Envelope): boolean {
   return lineage.includes('job') && (data as { job?: { id?: string } } | null)?.job?.id === job.id
 }
 
-function keep(store: JobStore, job: JobRecord, { seq, envelope }: LoggedEvent): InboxEntry {
+function keep(store: EventStore, job: JobRecord, { seq, envelope }: LoggedEvent): InboxEntry {
   const known = job.inbox.find((entry) => entry.seq === seq)
   if (known) return known
   const entry = { seq, at: envelope.at, depth: envelope.depth, queued: false }
@@ -51,7 +56,12 @@ function makeRoom(job: JobRecord): boolean {
 }
 
 /** Takes events from the bus, in order. Returns whether the record needs saving. */
-export function receive(store: JobStore, job: JobRecord, events: LoggedEvent[], check: EventCheck): boolean {
+export function receive(
+  store: EventStore,
+  job: JobRecord,
+  events: LoggedEvent[],
+  check: EventCheck,
+): boolean {
   const { traits, active } = job
   const running = traits.events !== null && (isActive(job.status) || job.status === 'paused')
   const dropsBefore = job.droppedEvents
@@ -79,15 +89,15 @@ export function receive(store: JobStore, job: JobRecord, events: LoggedEvent[], 
 }
 
 /** Shows `checkEvent` the events that were queued while the class was missing. */
-export function checkBacklog(store: JobStore, job: JobRecord, check: EventCheck): void {
+export function checkBacklog(store: EventStore, job: JobRecord, check: EventCheck): void {
   for (const entry of job.inbox.filter(({ unchecked }) => unchecked)) {
     Object.assign(entry, { unchecked: undefined, queued: check(store.event(entry.seq)) !== false })
   }
-  if (!job.active) job.inbox = job.inbox.filter(({ queued }) => queued)
+  if (!job.active) dropUnqueued(job)
 }
 
 /** Adds events that the bus had before a wait asked for them. */
-export function receiveEarlier(store: JobStore, job: JobRecord, events: LoggedEvent[]): void {
+export function receiveEarlier(store: EventStore, job: JobRecord, events: LoggedEvent[]): void {
   for (const event of events) {
     if (!job.taken.includes(event.seq) && !isAbout(job, event.envelope)) keep(store, job, event)
   }
@@ -100,7 +110,7 @@ function mayComeAgain(job: JobRecord, seq: number): boolean {
 
 /** Takes the first event that a wait accepts. It then gets no run of its own. */
 export function takeEvent(
-  store: JobStore,
+  store: EventStore,
   job: JobRecord,
   activation: Activation,
   pending: PendingCall,
@@ -119,4 +129,19 @@ export function takeEvent(
   }
   if (Object.values(activation.pending).length === 1) trimUnqueued(job, DECLINED_KEPT)
   return undefined
+}
+
+/** Takes the oldest event that waits for a run of its own. */
+export function takeQueuedEvent(job: JobRecord): InboxEntry | undefined {
+  const index = job.inbox.findIndex(({ queued }) => queued)
+  return index < 0 ? undefined : job.inbox.splice(index, 1)[0]
+}
+
+/** Drops the events that were kept only for a run's waits. */
+export function dropUnqueued(job: JobRecord): void {
+  job.inbox = job.inbox.filter(({ queued }) => queued)
+}
+
+export function clearInbox(job: JobRecord): void {
+  job.inbox = []
 }

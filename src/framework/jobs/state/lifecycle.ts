@@ -1,12 +1,27 @@
-// The job state machine's moves. Each changes the record it is given, and is handed the time.
+// A job's moves from one status to another. Each changes the record in place, is handed the time, and calls nothing outside.
+
 import { CogworkError } from '../../core/errors.ts'
+import { JobError } from '../../core/job-error.ts'
 import { LIMITS } from '../../core/limits.ts'
-import { type JobReference, OnJobCompleted, OnJobFailed, OnJobKilled } from '../../events/built-in.ts'
-import { type BaseEvent, seal } from '../../events/event.ts'
-import { JobError } from '../../rpc/stored-error.ts'
-import type { Activation, JobRecord, RunSummary, StopReason, Task } from './record.ts'
+import { OnJobCompleted, OnJobFailed, OnJobKilled } from '../../events/built-in.ts'
+import { releaseHold } from './binding.ts'
+import { dropInput, eraseContent } from './content.ts'
+import { clearInbox } from './inbox.ts'
+import { announce, dequeue, enqueue, referenceTo } from './outbox.ts'
+import type { JobRecord, StopReason, Task } from './record.ts'
+import { releaseGuards, wakeWatchers } from './relations.ts'
+import { hasMadeAllRuns, resetRuns, scheduleAt } from './schedule.ts'
 import { type FinalStatus, isActive, type JobStatus, TRANSITIONS } from './status.ts'
 import { firstOccurrence, repeats } from './timing.ts'
+import {
+  dropActivation,
+  eraseWork,
+  forgetFailure,
+  keepTasks,
+  queueHook,
+  queueTask,
+  remember,
+} from './work.ts'
 
 const ENDED_EVENTS = { completed: OnJobCompleted, failed: OnJobFailed, killed: OnJobKilled }
 /** The Cron Trigger has to see that a declared job has ended, or it would create it again. */
@@ -23,60 +38,9 @@ export function wrongState(job: JobRecord, verb: string): JobError {
   return new JobError('wrong-state', `Cannot ${verb} a job that is ${job.status}.`)
 }
 
-export function referenceTo({ id, type, cog, level, ownerId }: JobRecord): JobReference {
-  return { id, type, cog, level, ownerId }
-}
-
-/** Owes the scope a lifecycle event. `key` tells it apart from the job's other events. */
-export function announce(job: JobRecord, event: BaseEvent, key: string, depth: number): void {
-  const id = `${event.name}/${job.id}/${job.createdAt}/${key}`
-  job.outbox.push({ kind: 'event', envelope: seal(event, { id, scope: job.scope, depth: depth + 1 }) })
-}
-
-export function wakeWatchers(job: JobRecord): void {
-  for (const jobId of job.watchers.splice(0)) job.outbox.push({ kind: 'wake', jobId })
-}
-
-export function releaseGuards(job: JobRecord): void {
-  for (const jobId of job.guarding.splice(0)) job.outbox.push({ kind: 'unguard', jobId })
-}
-
-/** Queues a hook, if the class has it. */
-export function queueHook(job: JobRecord, task: Task): boolean {
-  const defined = job.traits.hooks.includes(task.hook)
-  if (defined) job.tasks.push(task)
-  return defined
-}
-
-export function scheduleAt(job: JobRecord, at: number | null): void {
-  job.nextAt = at
-  job.nextJitterMs = Math.floor(Math.random() * job.timing.jitterMs)
-}
-
-export function remember(
-  job: JobRecord,
-  activation: Activation,
-  end: Pick<RunSummary, 'outcome' | 'endedAt' | 'error'>,
-): void {
-  const { task, startedAt } = activation
-  job.history.push({
-    hook: task.hook,
-    dueAt: task.hook === 'onRun' ? task.dueAt : startedAt,
-    startedAt,
-    ...end,
-  })
-  job.history = job.history.slice(-LIMITS.historyRuns)
-}
-
-/** Forgets the activation, and the events that were kept only for its waits. */
-export function dropActivation(job: JobRecord): void {
-  job.active = null
-  job.inbox = job.inbox.filter((entry) => entry.queued)
-}
-
 const isCleanUp = ({ hook }: Task): boolean => hook === 'onStop' || hook === 'onStopError'
 
-/** Ends the current work, and owes `onStop` if the job had started. Clean-up already under way goes on. */
+/** Ends the current work, and queues `onStop` if the job had started. Clean-up already under way goes on. */
 function halt(job: JobRecord, reason: StopReason, now: number): void {
   const final = reason.cause !== 'stopped' && reason.cause !== 'restarted'
   const survives = (task: Task): boolean => isCleanUp(task) || (task.hook === 'onInit' && !final)
@@ -88,9 +52,9 @@ function halt(job: JobRecord, reason: StopReason, now: number): void {
     if (job.active.task.hook === 'onRun') remember(job, job.active, { outcome: 'interrupted', endedAt: now })
     dropActivation(job)
   }
-  job.tasks = job.tasks.filter(survives)
-  job.nextAt = null
-  if (reason.cause !== 'failed') job.failure = null
+  keepTasks(job, survives)
+  scheduleAt(job, null)
+  if (reason.cause !== 'failed') forgetFailure(job)
   // A class without onStart leaves no trace of a restart, so quick restarts could queue onStop without end.
   if (started && !job.tasks.some(({ hook, formerData }) => hook === 'onStop' && !formerData))
     queueHook(job, { hook: 'onStop', reason })
@@ -108,10 +72,10 @@ export function start(job: JobRecord, now: number): void {
   Object.assign(job, { reason: null, finishedAt: null, expiresAt: null })
   initialize(job)
   queueHook(job, { hook: 'onStart' })
-  if (retried) job.tasks.push(retried)
+  if (retried) queueTask(job, retried)
   else {
-    job.failure = null
-    job.runs = 0
+    forgetFailure(job)
+    resetRuns(job)
   }
   if (job.traits.events) return
   // An occurrence that has run in this very millisecond is not run again.
@@ -155,15 +119,15 @@ export function finish(
   job.finishedAt = end.now
   const least = status === 'failed' ? LIMITS.failedRetentionMs : job.declared ? DECLARED_RETENTION_MS : 0
   job.expiresAt = end.now + Math.max(job.traits.retentionMs, least)
-  job.held = null
+  releaseHold(job)
   // A failed job keeps its events, so that running it again loses none.
   if (status !== 'failed') {
-    job.inbox = []
-    job.input = []
+    clearInbox(job)
+    dropInput(job)
   }
   wakeWatchers(job)
   releaseGuards(job)
-  if (job.batch) job.outbox.push({ kind: 'batch-done' })
+  if (job.batch) enqueue(job, { kind: 'batch-done' })
   if (!job.traits.quiet || status === 'failed') {
     const event = new ENDED_EVENTS[status]({ job: referenceTo(job), reason: end.reason })
     announce(job, event, String(job.activations), end.depth ?? 0)
@@ -173,8 +137,29 @@ export function finish(
 /** Completes a job that has made its last run. */
 export function completeIfSpent(job: JobRecord, now: number, depth = 0): void {
   if (job.status !== 'idle' || job.active || job.tasks.length > 0) return
-  const counted = job.timing.count !== null && job.runs >= job.timing.count
-  if (counted || (!job.traits.events && job.nextAt === null)) {
+  if (hasMadeAllRuns(job) || (!job.traits.events && job.nextAt === null)) {
     finish(job, 'completed', { by: 'self', now, reason: null, depth })
   }
+}
+
+export function markInitialized(job: JobRecord): void {
+  job.initialized = true
+}
+
+/** Kills a job that was created and never registered. */
+export function expireUnregistered(job: JobRecord, now: number): void {
+  if (job.status === 'initialized' && now >= job.createdAt + LIMITS.unregisteredMs) {
+    finish(job, 'killed', { by: 'self', now, reason: 'It was created but never registered.' })
+  }
+}
+
+/** Ends the job without any of its hooks, empties it, and makes it due for deletion. */
+export function markErased(job: JobRecord, now: number): void {
+  if (job.status !== 'completed' && job.status !== 'killed') {
+    finish(job, 'killed', { by: 'cogwork', now, reason: 'It was erased.' })
+  }
+  job.expiresAt = now
+  dequeue(job, ({ kind }) => kind === 'event')
+  eraseWork(job)
+  eraseContent(job)
 }

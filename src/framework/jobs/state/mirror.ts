@@ -1,12 +1,12 @@
-// What a job's record still owes to D1, to the bus and to the clock. Pure functions.
+// What D1 and the bus are known to hold of a job, and what they have yet to be told.
+
 import { earliest } from '../../core/async.ts'
 import { checksum } from '../../core/ids.ts'
-import { LIMITS } from '../../core/limits.ts'
 import type { JobRow } from '../../db/job-rows.ts'
-import { workDueAt } from './activation.ts'
+import { codeDueAt, endsAt } from './due.ts'
 import { infoOf } from './info.ts'
-import type { JobRecord } from './record.ts'
-import { isActive, isFinal, stageOf } from './status.ts'
+import type { JobRecord, Retry } from './record.ts'
+import { isActive, stageOf } from './status.ts'
 
 /** How long after a job's alarm was due the sweep comes to look. */
 export const SWEEP_GRACE_MS = 2 * 60_000
@@ -15,19 +15,9 @@ const BRIEF_WAIT_MS = 10_000
 /** Nor is a wait for a send slot up to this, since a burst would add a write for each of its jobs. */
 const BRIEF_QUEUE_MS = 60_000
 
-/** When the job's code is next to run, or to be looked for if the job is held. */
-export function codeDueAt(job: JobRecord): number | null {
-  const due = workDueAt(job)
-  return due !== null && job.held ? Math.max(due, job.held.recheckAt) : due
-}
-
-function endsAt(job: JobRecord): number | null {
-  return job.status === 'initialized' ? job.createdAt + LIMITS.unregisteredMs : job.expiresAt
-}
-
 const dueAt = (job: JobRecord): number | null => earliest([codeDueAt(job), endsAt(job)])
 
-export const rowChecksum = (job: JobRecord): string => checksum([infoOf(job), dueAt(job)])
+const rowChecksum = (job: JobRecord): string => checksum([infoOf(job), dueAt(job)])
 
 export function rowOf(job: JobRecord, now: number): JobRow {
   const info = infoOf(job)
@@ -44,12 +34,7 @@ export function rowOf(job: JobRecord, now: number): JobRow {
   }
 }
 
-/** Forgets what D1 holds, so that the row is written whatever it was. */
-export function distrustRow(job: JobRecord): void {
-  job.mirror = { checksum: '', stage: job.mirror?.stage ?? -1 }
-}
-
-export function rowIsStale(job: JobRecord): boolean {
+function rowIsStale(job: JobRecord): boolean {
   if (job.mirror) return job.mirror.checksum !== rowChecksum(job)
   return !job.traits.quiet || job.held !== null || job.status === 'waiting' || job.status === 'failed'
 }
@@ -62,7 +47,7 @@ function pausesBriefly(job: JobRecord, now: number): boolean {
   return (codeDueAt(job) ?? Number.POSITIVE_INFINITY) < now + (queued ? BRIEF_QUEUE_MS : BRIEF_WAIT_MS)
 }
 
-export function owesRow(job: JobRecord, now: number): boolean {
+export function needsRow(job: JobRecord, now: number): boolean {
   const brief = pausesBriefly(job, now)
   return (!brief || job.mirror?.checksum === '') && rowIsStale(job)
 }
@@ -74,25 +59,65 @@ export function wantedSelectors(job: JobRecord): string[] {
   return [...new Set([...standing, ...(job.active?.selectors ?? [])])].sort()
 }
 
-export function owesSubscription(job: JobRecord): boolean {
+export function needsSubscription(job: JobRecord): boolean {
   return job.subscribed?.join() !== wantedSelectors(job).join()
 }
 
-/** Whether a finished job's storage may go once its time is up. Clean-up that can never run does not hold it back. */
-export function isRemovable(job: JobRecord): boolean {
-  return isFinal(job.status) && job.outbox.length === 0 && (workDueAt(job) === null || job.held !== null)
+/** Forgets what D1 holds, so that the row is written whatever it was. */
+export function invalidateRow(job: JobRecord): void {
+  job.mirror = { checksum: '', stage: job.mirror?.stage ?? -1 }
 }
 
-/** When the object must next wake. Null means that only a call or an event gives it something to do. */
-export function nextWake(job: JobRecord, now: number): number | null {
-  if (job.existence !== 'stored') return job.sync.retryAt
-  const audits = job.outbox.filter(({ kind }) => kind === 'audit').length
-  const unsynced = audits > 0 || owesSubscription(job) || owesRow(job, now)
-  return earliest([
-    codeDueAt(job),
-    unsynced ? job.sync.retryAt : null,
-    job.outbox.length > audits ? job.post.retryAt : null,
-    job.status === 'initialized' ? endsAt(job) : null,
-    isRemovable(job) ? Math.max(job.expiresAt ?? 0, job.sync.retryAt) : null,
-  ])
+/** Forgets what the bus holds, so that it is told again. */
+export function invalidateSubscription(job: JobRecord): void {
+  job.subscribed = null
+}
+
+/** For a record that has just been read: the instance before may have died with a call on its way. */
+export function invalidateUnconfirmed(job: JobRecord): void {
+  if (rowIsStale(job)) invalidateRow(job)
+  if (needsSubscription(job)) invalidateSubscription(job)
+}
+
+export function confirmSubscription(job: JobRecord, selectors: string[]): void {
+  job.subscribed = selectors
+}
+
+/** A version that no earlier write of this job has had, even one whose record was lost. */
+export function nextVersion(job: Pick<JobRecord, 'version'> | undefined, now: number): number {
+  return Math.max((job?.version ?? 0) + 1, now)
+}
+
+export const mayHaveRow = (job: JobRecord): boolean => job.mirror !== null
+
+/** A row on its way to D1. */
+export interface RowWrite {
+  row: JobRow
+  /** D1 has the row at the same stage, so an update will do. */
+  sameStage: boolean
+  /** Call it once D1 has taken the row. Until then, what D1 holds counts as unknown. */
+  confirm(): void
+}
+
+export function beginRowWrite(job: JobRecord, now: number, version = nextVersion(job, now)): RowWrite {
+  job.version = version
+  const row = rowOf(job, now)
+  const written = { checksum: rowChecksum(job), stage: row.stage }
+  const sameStage = job.mirror?.stage === row.stage
+  invalidateRow(job)
+  return {
+    row,
+    sameStage,
+    confirm() {
+      job.mirror = written
+    },
+  }
+}
+
+export function retrySync(job: JobRecord, retry: Partial<Retry>): void {
+  job.sync = { ...job.sync, ...retry }
+}
+
+export function setExistence(job: JobRecord, existence: JobRecord['existence']): void {
+  job.existence = existence
 }

@@ -1,7 +1,7 @@
 // What others may read of a job, or wait for.
 import type { Ready } from '../../core/effects.ts'
-import { workDueAt } from './activation.ts'
-import { JobError } from '../../rpc/stored-error.ts'
+import { JobError } from '../../core/job-error.ts'
+import { workDueAt } from './due.ts'
 import type { JobRecord } from './record.ts'
 import { type FinalStatus, isActive, isFinal } from './status.ts'
 

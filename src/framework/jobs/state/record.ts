@@ -7,7 +7,7 @@ import type { StoredError } from '../../rpc/stored-error.ts'
 import type { JobStatus } from './status.ts'
 import type { Timing } from './timing.ts'
 
-// Everything here is stored. Changing a shape needs a new format number and an upgrade in job-store.ts.
+// Everything here is stored. Changing a shape needs a new format number and an upgrade in storage/job-store.ts.
 export const RECORD_FORMAT = 1
 
 /** Why `onStop` is called. */
@@ -127,7 +127,7 @@ export interface InboxEntry {
   unchecked?: boolean
 }
 
-/** Work owed to other objects or to D1, sent by the alarm and retried until it lands. */
+/** A message for another object or for D1, sent by the alarm and retried until it lands. */
 export type OutboxItem =
   | { kind: 'audit'; entry: AuditEntry }
   | { kind: 'event'; envelope: Envelope }
@@ -170,11 +170,13 @@ export interface Retry {
   retryAt: number
 }
 
-export interface JobRecord {
+// A record's fields, in groups. Anyone may read a group, and only the file that is named changes it.
+
+/** Fixed at creation. */
+interface Identity {
   format: typeof RECORD_FORMAT
   id: string
   type: string
-  cog: string
   scope: Scope
   level: Level
   ownerId: string | null
@@ -182,38 +184,52 @@ export interface JobRecord {
   /** The key of the request that created it. */
   origin: string
   createdAt: number
-  /** When it was last created or set going, and how long the chain of causes was by then. */
-  chain: { at: number; depth: number }
-  /** `pending` until D1 has admitted it; `discarded` while it is being removed. Neither is visible. */
-  existence: 'pending' | 'stored' | 'discarded'
-  traits: Traits
   /** What it was admitted under. It holds again when a failed job is started. */
   quota?: Quota
   /** Declared in code, so a failed run does not end a repeat. */
   declared: boolean
+  /** It runs a batch, and the bus waits for its end. */
+  batch: boolean
+}
 
+/** Changed by binding.ts. */
+interface Binding {
+  cog: string
+  traits: Traits
+  dataVersion: number
+  held: { reason: string; checks: number; recheckAt: number } | null
+}
+
+/** Changed by lifecycle.ts. */
+interface Lifecycle {
   status: JobStatus
   reason: string | null
   initialized: boolean
   finishedAt: number | null
   /** When a finished job is deleted. */
   expiresAt: number | null
-  held: { reason: string; checks: number; recheckAt: number } | null
-  guardianId: string | null
-  guarding: string[]
+}
 
+/** Changed by content.ts. */
+interface Content {
   data: object
-  dataVersion: number
   label: string
   /** The events that a listener's job was made for. */
   input: Envelope[]
-  /** It runs a batch, and the bus waits for its end. */
-  batch: boolean
   result?: unknown
   outputs: Record<string, unknown>
   queues: Record<string, { offset: number; items: unknown[] }>
-  watchers: string[]
+}
 
+/** Changed by relations.ts. */
+interface Relations {
+  guardianId: string | null
+  guarding: string[]
+  watchers: string[]
+}
+
+/** Changed by schedule.ts. */
+interface Scheduling {
   timing: Timing
   nextAt: number | null
   nextJitterMs: number
@@ -221,6 +237,12 @@ export interface JobRecord {
   restUntil: number
   /** Runs since it was last started, not counting manual ones. */
   runs: number
+  /** When it was last created or set going, and how long the chain of causes was by then. */
+  chain: { at: number; depth: number }
+}
+
+/** Changed by work.ts. */
+interface Work {
   activations: number
   tasks: Task[]
   active: Activation | null
@@ -228,23 +250,52 @@ export interface JobRecord {
   failure: Activation | null
   lastError: (StoredError & { at: number }) | null
   history: RunSummary[]
+}
 
+/** Changed by inbox.ts. */
+interface Inbox {
   inbox: InboxEntry[]
   lastEventSeq: number
   /** The latest events that waits have taken, so that none answers a second wait or gets a run. */
   taken: number[]
   droppedEvents: number
-  /** What the bus has been told; null when a call to it may or may not have landed. */
-  subscribed: string[] | null
+}
 
+/** Changed by recent.ts. */
+interface Recent {
   /** The latest operations and their results, so that a repeat changes nothing. */
   recent: { key: string; value?: unknown }[]
+}
+
+/** Changed by outbox.ts. */
+interface Outbox {
   outbox: OutboxItem[]
+  /** For all of the outbox but its audit entries. */
+  post: Retry
+}
+
+/** Changed by mirror.ts. */
+interface Mirror {
+  /** `pending` until D1 has admitted it; `discarded` while it is being removed. Neither is visible. */
+  existence: 'pending' | 'stored' | 'discarded'
   /** What D1 is known to hold. */
   mirror: { checksum: string; stage: number } | null
   version: number
+  /** What the bus has been told; null when a call to it may or may not have landed. */
+  subscribed: string[] | null
   /** For the row, the audit log and the subscription. */
   sync: Retry
-  /** For the rest of the outbox. */
-  post: Retry
 }
+
+export interface JobRecord
+  extends Identity,
+    Binding,
+    Lifecycle,
+    Content,
+    Relations,
+    Scheduling,
+    Work,
+    Inbox,
+    Recent,
+    Outbox,
+    Mirror {}

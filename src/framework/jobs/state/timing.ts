@@ -1,3 +1,4 @@
+import { JobError } from '../../core/job-error.ts'
 import { LIMITS } from '../../core/limits.ts'
 import {
   buildSchedule,
@@ -8,7 +9,6 @@ import {
   type Schedule,
   type ScheduleOptions,
 } from '../../time/index.ts'
-import { JobError } from '../../rpc/stored-error.ts'
 
 /**
  * What to do about runs that came due while the job could not run.

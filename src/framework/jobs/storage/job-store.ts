@@ -1,11 +1,12 @@
 import { Alarm } from '../../core/alarm.ts'
 import { CogworkError } from '../../core/errors.ts'
+import { notFound } from '../../core/job-error.ts'
 import type { Envelope } from '../../events/event.ts'
-import { isWanted } from '../../listeners/publish.ts'
-import type { Runtime } from '../../runtime.ts'
-import { notFound } from '../../rpc/stored-error.ts'
-import { distrustRow, nextWake, owesSubscription, rowIsStale } from '../state/mirror.ts'
+import type { Publisher } from '../../events/publisher.ts'
+import { invalidateUnconfirmed } from '../state/mirror.ts'
+import { dequeue } from '../state/outbox.ts'
 import { type JobRecord, RECORD_FORMAT } from '../state/record.ts'
+import { nextWake } from '../state/wake.ts'
 
 /** A stored value may take 2 MB, and a character two bytes. */
 const PIECE_CHARS = 900_000
@@ -27,13 +28,13 @@ export class JobStore {
   /** Changed in place, and then saved before the next await. */
   job: JobRecord | undefined
   readonly #storage: DurableObjectStorage
-  readonly #runtime: Runtime
+  readonly #publisher: Pick<Publisher, 'isWanted'>
   #saved: string | undefined
   #events = new Set<number>()
 
-  constructor(storage: DurableObjectStorage, runtime: Runtime) {
+  constructor(storage: DurableObjectStorage, publisher: Pick<Publisher, 'isWanted'>) {
     this.#storage = storage
-    this.#runtime = runtime
+    this.#publisher = publisher
     this.alarm = new Alarm(storage)
     this.reload()
   }
@@ -41,6 +42,14 @@ export class JobStore {
   /** The job, unless there is none or it is half created. */
   get visible(): JobRecord | undefined {
     return this.job?.existence === 'stored' ? this.job : undefined
+  }
+
+  /**
+   * The fence. During any await the job may be deleted, replaced under its key or reloaded, so work that began
+   * with `job` asks this before it goes on.
+   */
+  isCurrent(job: JobRecord): boolean {
+    return this.job === job
   }
 
   require(): JobRecord {
@@ -58,9 +67,7 @@ export class JobStore {
     }
     this.job = job
     this.#events = job ? eventsOf(job) : new Set()
-    // The instance before this one may have died with a call on its way, which may or may not have landed.
-    if (job && rowIsStale(job)) distrustRow(job)
-    if (job && owesSubscription(job)) job.subscribed = null
+    if (job) invalidateUnconfirmed(job)
   }
 
   event(seq: number): Envelope {
@@ -76,7 +83,7 @@ export class JobStore {
   save(): void {
     const { job } = this
     if (!job) return
-    job.outbox = job.outbox.filter((item) => item.kind !== 'event' || isWanted(this.#runtime, item.envelope))
+    dequeue(job, (item) => item.kind === 'event' && !this.#publisher.isWanted(item.envelope))
     const text = JSON.stringify(job)
     if (text !== this.#saved) this.#write(text)
     this.#saved = text
@@ -100,7 +107,7 @@ export class JobStore {
     this.job = undefined
     this.#saved = undefined
     this.#events = new Set()
-    this.alarm.distrust()
+    this.alarm.invalidate()
     await this.#storage.deleteAll()
   }
 

@@ -1,26 +1,34 @@
 // Brings D1, the bus and other jobs up to date with a job's record, and tries again until they are.
+
+import type { Services } from '../../context/services.ts'
 import { backoffMs, forEachLimited, Serial } from '../../core/async.ts'
+import { isRetryable } from '../../core/errors.ts'
 import { writeAudit } from '../../db/audit.ts'
 import { deleteJobRow, updateJobRow, writeJobRow } from '../../db/job-rows.ts'
+import { callBus } from '../../events/bus-stub.ts'
 import type { LoggedEvent, Lookback } from '../../events/event-log.ts'
-import { publish } from '../../listeners/publish.ts'
-import type { Runtime } from '../../runtime.ts'
 import { describeError, log } from '../../telemetry/log.ts'
-import { isRetryable } from '../../rpc/stored-error.ts'
-import type { JobStore } from './job-store.ts'
-import { distrustRow, owesRow, owesSubscription, rowChecksum, rowOf, wantedSelectors } from '../state/mirror.ts'
+import { callJob } from '../api/job-stub.ts'
+import {
+  beginRowWrite,
+  confirmSubscription,
+  invalidateRow,
+  invalidateSubscription,
+  mayHaveRow,
+  needsRow,
+  needsSubscription,
+  nextVersion,
+  retrySync,
+  wantedSelectors,
+} from '../state/mirror.ts'
+import { dequeue, retryOutbox } from '../state/outbox.ts'
 import type { JobRecord, OutboxItem, Retry } from '../state/record.ts'
-import { callBus, callJob } from '../../rpc/call.ts'
+import type { JobStore } from './job-store.ts'
 
 const RETRY = { baseMs: 1000, maxMs: 5 * 60_000 }
 const POSTS_PER_ALARM = 200
 const POSTS_AT_ONCE = 10
 const AUDITS_PER_BATCH = 50
-
-/** A version that no earlier write of this job has had, even one whose record was lost. */
-export function nextVersion(job: Pick<JobRecord, 'version'> | undefined): number {
-  return Math.max((job?.version ?? 0) + 1, Date.now())
-}
 
 function retryAfter(job: JobRecord, previous: Retry, errors: unknown[]): Retry {
   if (errors.length === 0) return { failures: 0, retryAt: 0 }
@@ -42,14 +50,16 @@ async function errorsOf(work: Promise<unknown>[]): Promise<unknown[]> {
   return results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []))
 }
 
+type SyncServices = Pick<Services, 'env' | 'db' | 'publisher'>
+
 export class Syncer {
-  readonly #runtime: Runtime
+  readonly #runtime: SyncServices
   readonly #store: JobStore
   readonly #d1 = new Serial()
   readonly #bus = new Serial()
   readonly #posts = new Serial()
 
-  constructor(runtime: Runtime, store: JobStore) {
+  constructor(runtime: SyncServices, store: JobStore) {
     this.#runtime = runtime
     this.#store = store
   }
@@ -60,9 +70,9 @@ export class Syncer {
     if (!job) return
     const errors = await errorsOf([
       this.#d1.run(() => this.#writeD1(job)),
-      this.#bus.run(async () => owesSubscription(job) && this.#subscribe(job)),
+      this.#bus.run(async () => needsSubscription(job) && this.#subscribe(job)),
     ])
-    job.sync = retryAfter(job, job.sync, errors)
+    retrySync(job, retryAfter(job, job.sync, errors))
     this.#store.save()
   }
 
@@ -93,7 +103,7 @@ export class Syncer {
             error: describeError(error),
           })
         }
-        job.outbox = job.outbox.filter((other) => other !== item)
+        dequeue(job, (other) => other === item)
         return true
       }
       const { events = [], calls = [] } = Object.groupBy(items, ({ kind }) =>
@@ -106,7 +116,7 @@ export class Syncer {
         inOrder(),
         forEachLimited(calls, POSTS_AT_ONCE, async (item) => void (await send(item))),
       ])
-      job.post = retryAfter(job, job.post, errors)
+      retryOutbox(job, retryAfter(job, job.post, errors))
       this.#store.save()
     })
   }
@@ -118,61 +128,57 @@ export class Syncer {
 
   /** Deletes the row and then the storage, unless the job has come back to life by then. Says whether it did. */
   remove(job: JobRecord, stillDue: () => boolean): Promise<boolean> {
-    const unchanged = (): boolean => this.#store.job === job && stillDue()
+    const unchanged = (): boolean => this.#store.isCurrent(job) && stillDue()
     return this.#d1.run(async () => {
       if (!unchanged()) return false
-      const errors = job.mirror
-        ? await errorsOf([deleteJobRow(this.#runtime.db, job.id, nextVersion(job))])
+      const errors = mayHaveRow(job)
+        ? await errorsOf([deleteJobRow(this.#runtime.db, job.id, nextVersion(job, Date.now()))])
         : []
       if (errors.length === 0 && unchanged()) {
         await this.#store.clear()
         return true
       }
-      distrustRow(job)
-      job.sync = retryAfter(job, job.sync, errors)
+      invalidateRow(job)
+      retrySync(job, retryAfter(job, job.sync, errors))
       this.#store.save()
       return false
     })
   }
 
   async #writeD1(job: JobRecord): Promise<void> {
-    if (this.#store.job !== job) return
+    if (!this.#store.isCurrent(job)) return
     const audits = job.outbox.filter((item) => item.kind === 'audit').slice(0, AUDITS_PER_BATCH)
     const writeAudits = async (): Promise<void> => {
       await writeAudit(
         this.#runtime.db,
         audits.map(({ entry }) => entry),
       )
-      job.outbox = job.outbox.filter((item) => item.kind !== 'audit' || !audits.includes(item))
+      dequeue(job, (item) => item.kind === 'audit' && audits.includes(item))
     }
     const [error] = await errorsOf([this.#writeRow(job), writeAudits()])
     if (error) throw error
   }
 
   async #writeRow(job: JobRecord): Promise<void> {
-    if (!owesRow(job, Date.now())) return
-    const sameStage = job.mirror?.stage
-    job.version = nextVersion(job)
-    const row = rowOf(job, Date.now())
-    const checksum = rowChecksum(job)
-    distrustRow(job)
-    await (sameStage === row.stage ? updateJobRow : writeJobRow)(this.#runtime.db, row)
-    job.mirror = { checksum, stage: row.stage }
+    if (!needsRow(job, Date.now())) return
+    const { row, sameStage, confirm } = beginRowWrite(job, Date.now())
+    await (sameStage ? updateJobRow : writeJobRow)(this.#runtime.db, row)
+    confirm()
   }
 
   async #subscribe(job: JobRecord, lookback?: Lookback): Promise<LoggedEvent[]> {
-    if (this.#store.job !== job) return []
+    if (!this.#store.isCurrent(job)) return []
     const selectors = wantedSelectors(job)
     const subscription = { jobId: job.id, selectors, includeSelf: job.traits.includeSelf }
-    job.subscribed = null
+    invalidateSubscription(job)
     const events = await callBus(this.#runtime.env, job.scope, (bus) => bus.subscribe(subscription, lookback))
-    job.subscribed = selectors
+    confirmSubscription(job, selectors)
     return events
   }
 
   async #send(job: JobRecord, item: OutboxItem): Promise<void> {
     const { env } = this.#runtime
-    if (item.kind === 'event') await (await publish(this.#runtime, [item.envelope])).inline
+    if (item.kind === 'event') await (await this.#runtime.publisher.publish([item.envelope])).inline
     else if (item.kind === 'batch-done') await callBus(env, job.scope, (bus) => bus.batchDone(job.id))
     else if (item.kind === 'wake') await callJob(env, item.jobId, (other) => other.wake(job.id))
     else if (item.kind === 'unguard') await callJob(env, item.jobId, (other) => other.release(job.id))

@@ -1,17 +1,33 @@
 // Keeps exactly one job for each declaration in the cogs, and follows when one changes or goes.
+
 import { eq } from 'drizzle-orm'
+import type { Services } from '../../context/services.ts'
 import { checksum, deriveJobId } from '../../core/ids.ts'
+import { JobError } from '../../core/job-error.ts'
 import { systemActor } from '../../core/levels.ts'
+import type { LoadReport } from '../../core/load-report.ts'
 import { query } from '../../db/database.ts'
 import { declaredJobs, jobs } from '../../db/schema.ts'
-import type { Declaration } from '../../loader/catalog.ts'
-import type { Runtime } from '../../runtime.ts'
 import { describeError, log } from '../../telemetry/log.ts'
-import type { Control } from '../state/control.ts'
-import { JobError } from '../../rpc/stored-error.ts'
 import { Main } from '../api/job.ts'
-import { callJob } from '../../rpc/call.ts'
+import { callJob } from '../api/job-stub.ts'
+import type { JobIndex } from '../api/services.ts'
+import type { Control } from '../state/control.ts'
 import type { TimingOptions } from '../state/timing.ts'
+
+/** A job that a cog asks to have exactly one of. */
+export interface Declaration {
+  key: string
+  /** The path of the file that declares it. */
+  source: string
+  type: string
+  data: object
+  timing: TimingOptions
+}
+
+interface DeclarationServices extends Pick<Services, 'env' | 'db'> {
+  cogs: JobIndex & { declarations: readonly Declaration[]; report: LoadReport }
+}
 
 type Known = typeof declaredJobs.$inferSelect & { status: string | null; version: number | null }
 
@@ -21,16 +37,25 @@ const CHANGES_PER_TRIGGER = 20
 /** What a declaration means by leaving an option out. */
 const UNSET: TimingOptions = { count: null, until: null, jitter: 0, missed: 'once', zone: 'UTC' }
 
-function fingerprintOf({ cogs }: Runtime, { type, data, timing }: Declaration): string {
+function fingerprintOf({ cogs }: DeclarationServices, { type, data, timing }: Declaration): string {
   const jobClass = cogs.jobs.get(type)?.jobClass
   return checksum([type, data, timing, jobClass?.prototype instanceof Main && jobClass.version])
 }
 
-function controlJob(runtime: Runtime, id: string, key: string, control: Control): Promise<unknown> {
+function controlJob(
+  runtime: DeclarationServices,
+  id: string,
+  key: string,
+  control: Control,
+): Promise<unknown> {
   return callJob(runtime.env, id, (job) => job.control({ actor: ACTOR, key, depth: 0, control }))
 }
 
-async function follow(runtime: Runtime, declaration: Declaration, known: Known | undefined): Promise<void> {
+async function follow(
+  runtime: DeclarationServices,
+  declaration: Declaration,
+  known: Known | undefined,
+): Promise<void> {
   const { key, source, type, data, timing } = declaration
   const fingerprint = fingerprintOf(runtime, declaration)
   const changed = known?.fingerprint !== fingerprint
@@ -57,7 +82,7 @@ async function follow(runtime: Runtime, declaration: Declaration, known: Known |
   )
 }
 
-async function retire(runtime: Runtime, { key, jobId, version }: Known): Promise<void> {
+async function retire(runtime: DeclarationServices, { key, jobId, version }: Known): Promise<void> {
   const control: Control = { verb: 'kill', reason: 'It is no longer declared.' }
   await controlJob(runtime, jobId, `retired/${key}/${version}`, control).catch((error) => {
     if (!(error instanceof JobError)) throw error
@@ -65,7 +90,7 @@ async function retire(runtime: Runtime, { key, jobId, version }: Known): Promise
   await query(runtime.db.delete(declaredJobs).where(eq(declaredJobs.key, key)))
 }
 
-export async function followDeclarations(runtime: Runtime): Promise<void> {
+export async function followDeclarations(runtime: DeclarationServices): Promise<void> {
   const { db, cogs } = runtime
   const rows = await query(
     db

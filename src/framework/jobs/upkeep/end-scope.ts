@@ -1,14 +1,18 @@
 // Ending and erasing jobs from outside: for a server that the bot has left, or a person who asks.
+
 import { and, eq, inArray, sql } from 'drizzle-orm'
+import type { Services } from '../../context/services.ts'
 import { forEachLimited } from '../../core/async.ts'
+import { JobError } from '../../core/job-error.ts'
 import { systemActor } from '../../core/levels.ts'
 import type { Scope } from '../../core/scope.ts'
 import { query } from '../../db/database.ts'
 import { STAGE } from '../../db/job-rows.ts'
 import * as tables from '../../db/schema.ts'
-import type { Runtime } from '../../runtime.ts'
-import { JobError } from '../../rpc/stored-error.ts'
-import { callBus, callJob } from '../../rpc/call.ts'
+import { callBus } from '../../events/bus-stub.ts'
+import { callJob } from '../api/job-stub.ts'
+
+type Stores = Pick<Services, 'env' | 'db'>
 
 const { jobs } = tables
 const PAGE_ROWS = 100
@@ -16,7 +20,7 @@ const CALLS_AT_ONCE = 10
 
 /** Does something to a page of a scope's jobs. Says whether that was the last page. */
 async function forPage(
-  runtime: Runtime,
+  runtime: Stores,
   scope: Scope,
   stages: number[],
   action: (id: string) => Promise<void>,
@@ -33,14 +37,14 @@ async function forPage(
 }
 
 /** Ends a job whatever its state, without running its hooks, and deletes its storage and its row. */
-export async function eraseJob(runtime: Runtime, id: string): Promise<void> {
+export async function eraseJob(runtime: Stores, id: string): Promise<void> {
   await callJob(runtime.env, id, (job) => job.erase())
   // The object may have held nothing, or be waiting to tell other jobs before it goes.
   await query(runtime.db.delete(jobs).where(and(eq(jobs.id, id), sql`${jobs.version} <= ${Date.now() + 1}`)))
 }
 
 /** Kills a page of a scope's live jobs. Returns true when none are left. */
-export function endScopeJobs(runtime: Runtime, scope: Scope): Promise<boolean> {
+export function endScopeJobs(runtime: Stores, scope: Scope): Promise<boolean> {
   const control = { verb: 'kill', reason: 'The bot left the server.' } as const
   return forPage(runtime, scope, [STAGE.live], async (id) => {
     const request = { actor: systemActor('cogwork'), key: `departure/${Date.now()}`, depth: 0, control }
@@ -52,7 +56,7 @@ export function endScopeJobs(runtime: Runtime, scope: Scope): Promise<boolean> {
 }
 
 /** Erases a page of a scope's jobs and, after the last, everything else stored for it. Returns true when done. */
-export async function purgeScope(runtime: Runtime, scope: Scope): Promise<boolean> {
+export async function purgeScope(runtime: Stores, scope: Scope): Promise<boolean> {
   const { db, env } = runtime
   const erased: string[] = []
   const last = await forPage(runtime, scope, Object.values(STAGE), async (id) => {

@@ -1,5 +1,7 @@
 // The safety net: finds, through an index, the jobs whose alarm should have run and has not.
+
 import { and, eq, inArray } from 'drizzle-orm'
+import type { Services } from '../../context/services.ts'
 import { forEachLimited } from '../../core/async.ts'
 import { checksum } from '../../core/ids.ts'
 import { LIMITS } from '../../core/limits.ts'
@@ -7,10 +9,10 @@ import { query } from '../../db/database.ts'
 import { deleteJobRow, failOrphanRow, releaseHeldRows, STAGE, takeOverdueRows } from '../../db/job-rows.ts'
 import { jobs } from '../../db/schema.ts'
 import { readSetting, writeSetting } from '../../db/settings-rows.ts'
-import type { Runtime } from '../../runtime.ts'
 import { describeError, log } from '../../telemetry/log.ts'
+import { callJob } from '../api/job-stub.ts'
+import type { JobServices } from '../api/services.ts'
 import { SWEEP_GRACE_MS } from '../state/mirror.ts'
-import { callJob } from '../../rpc/call.ts'
 
 const PAGE_ROWS = 400
 const POKES_AT_ONCE = 20
@@ -19,7 +21,7 @@ const ORPHANS_PER_SWEEP = 15
 const DEPLOYED_TYPES = 'cogwork.job-types'
 
 /** Makes each job set its alarm and write its row again. Returns those whose object holds nothing. */
-export async function pokeJobs(runtime: Runtime, ids: string[]): Promise<Set<string>> {
+export async function pokeJobs(runtime: Pick<Services, 'env'>, ids: string[]): Promise<Set<string>> {
   const empty = new Set<string>()
   await forEachLimited(ids, POKES_AT_ONCE, async (jobId) => {
     try {
@@ -31,7 +33,7 @@ export async function pokeJobs(runtime: Runtime, ids: string[]): Promise<Set<str
   return empty
 }
 
-export async function sweepJobs(runtime: Runtime): Promise<void> {
+export async function sweepJobs(runtime: Pick<Services, 'env' | 'db'>): Promise<void> {
   const { db } = runtime
   const now = Date.now()
   const rows = await takeOverdueRows(db, { now, retryAt: now + SWEEP_GRACE_MS, limit: PAGE_ROWS })
@@ -49,7 +51,7 @@ export async function sweepJobs(runtime: Runtime): Promise<void> {
 }
 
 /** After a deploy that changed the job classes, makes the sweep visit the jobs that it may concern. */
-export async function releaseAfterDeploy({ db, cogs }: Runtime): Promise<void> {
+export async function releaseAfterDeploy({ db, cogs }: Pick<JobServices, 'db' | 'cogs'>): Promise<void> {
   const now = [...cogs.jobs].map(([type, { jobClass, traits }]) => ({
     type,
     version: jobClass.version,

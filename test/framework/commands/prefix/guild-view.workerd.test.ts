@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest'
 import { Directory } from '../../../../src/framework/access/directory.ts'
-import { Venue } from '../../../../src/framework/commands/prefix/guild-view.ts'
+import { GuildView } from '../../../../src/framework/commands/prefix/guild-view.ts'
 import { readSettings } from '../../../../src/framework/core/settings.ts'
 import { Rest } from '../../../../src/framework/discord/rest.ts'
 import { Simulator } from '../../../../src/tools/simulator/simulator.ts'
@@ -20,8 +20,13 @@ test('a private thread can be named by its members alone, for as long as they ar
   })
   const directory = new Directory(new Rest({ settings: readSettings(sim.settings).settings }), ids.bot)
   async function pickedBy(id) {
-    const venue = await Venue.of(directory, ids.guild, { channel_id: ids.general, author: { id } }, ids.bot)
-    return (await venue.pick(thread.id))?.channel.name
+    const view = await GuildView.of(
+      directory,
+      ids.guild,
+      { channel_id: ids.general, author: { id } },
+      ids.bot,
+    )
+    return (await view.pick(thread.id))?.channel.name
   }
 
   expect([await pickedBy(ids.member), await pickedBy(ids.member2)]).toEqual(['huddle', undefined])

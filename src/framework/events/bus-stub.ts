@@ -1,0 +1,27 @@
+// A scope's bus, as its callers see it. `bus/event-bus.ts` is the object.
+
+import type { Env } from '../core/env.ts'
+import type { Scope } from '../core/scope.ts'
+import { type Answer, callObject } from '../rpc/call.ts'
+import type { LoggedEvent, Lookback } from './event-log.ts'
+import type { Posting, Receipt, Recipient } from './publisher.ts'
+export interface Subscription {
+  jobId: string
+  selectors: string[]
+  includeSelf: boolean
+}
+
+export interface BusStub {
+  /** With `remember`, even the events that nothing there wants will be known again. */
+  publish(postings: Posting[], remember: boolean): Promise<Answer<Receipt[]>>
+  /** No selectors ends the subscription. With `lookback`, it gives the matching events that the bus still has. */
+  subscribe(subscription: Subscription, lookback?: Lookback): Promise<Answer<LoggedEvent[]>>
+  batchDone(jobId: string): Promise<Answer<void>>
+  /** The job whose batch held an event. Null until that job has ended, and undefined once it is forgotten. */
+  batchOf(seq: number, recipient: Recipient): Promise<Answer<string | null | undefined>>
+  erase(): Promise<Answer<void>>
+}
+
+export function callBus<T>(env: Env, scope: Scope, method: (bus: BusStub) => Promise<Answer<T>>): Promise<T> {
+  return callObject(env.EVENT_BUS, scope, method)
+}

@@ -1,0 +1,80 @@
+// A job's object, as its callers see it. `jobs/object/job-object.ts` is the object.
+
+import type { Ready } from '../../core/effects.ts'
+import type { Env } from '../../core/env.ts'
+import { isJobId } from '../../core/ids.ts'
+import { notFound } from '../../core/job-error.ts'
+import type { Actor, Level } from '../../core/levels.ts'
+import type { Scope } from '../../core/scope.ts'
+import type { Envelope } from '../../events/event.ts'
+import type { LoggedEvent } from '../../events/event-log.ts'
+import { type Answer, callObject } from '../../rpc/call.ts'
+import type { StoredError } from '../../rpc/stored-error.ts'
+import type { Control } from '../state/control.ts'
+import type { JobDetails, JobInfo } from '../state/info.ts'
+import type { JobOutcome, Want } from '../state/observe.ts'
+import type { Press, PressVerdict } from '../state/presses.ts'
+import type { Quota } from '../state/record.ts'
+import type { TimingOptions } from '../state/timing.ts'
+
+export interface CreateRequest {
+  id: string
+  /** The same origin creates nothing twice. */
+  origin: string
+  actor: Actor
+  type: string
+  scope: Scope
+  ownerId: string | null
+  level?: Level
+  data: object
+  timing: TimingOptions
+  register: boolean
+  depth: number
+  quota?: Quota
+  declared?: boolean
+  /** For a listener's job: its events, and its cog in case that has gone since they were stored. */
+  listener?: { cog: string; input: Envelope[]; batch: boolean }
+}
+
+export type Created = JobInfo & { existed: boolean }
+
+export interface ControlRequest {
+  actor: Actor
+  /** The same key is carried out once. */
+  key: string
+  depth: number
+  control: Control
+}
+
+export interface JobStub {
+  create(request: CreateRequest): Promise<Answer<Created>>
+  control(request: ControlRequest): Promise<Answer<JobDetails>>
+  details(actor: Actor): Promise<Answer<JobDetails>>
+  /** If there is no answer yet, the job `watcherId` is woken when there may be. */
+  observe(actor: Actor, want: Want, watcherId?: string): Promise<Answer<Ready<unknown>>>
+  invoke(actor: Actor, key: string, name: string, args: unknown[]): Promise<Answer<unknown>>
+  /** Events from the bus. False means that there is no job here to send any more to. */
+  deliver(events: LoggedEvent[]): Promise<Answer<boolean>>
+  press(press: Press): Promise<Answer<PressVerdict>>
+  /** A job that this one watches has changed. */
+  wake(changedId: string): Promise<Answer<void>>
+  /** The job's guardian has ended. */
+  release(guardianId: string): Promise<Answer<void>>
+  /** The jobs whose end this one waits for. */
+  awaiting(): Promise<Answer<string[]>>
+  /** How a listener's job ended, or null until it has. Undefined means that there is no job here. */
+  outcome(): Promise<Answer<(JobOutcome & { error?: StoredError }) | null | undefined>>
+  /** From the sweep: sets the alarm again and rewrites the row. False means that there is no job here. */
+  poke(): Promise<Answer<boolean>>
+  /** Ends the job without running any of its code, and deletes its storage and its row. */
+  erase(): Promise<Answer<boolean>>
+}
+
+export async function callJob<T>(
+  env: Env,
+  id: string,
+  method: (job: JobStub) => Promise<Answer<T>>,
+): Promise<T> {
+  if (!isJobId(id)) throw notFound()
+  return await callObject(env.JOBS, id, method)
+}

@@ -1,0 +1,26 @@
+// What a record knows of its class, and whether the job is held for want of one that can run it.
+
+import { backoffMs } from '../../core/async.ts'
+import type { JobRecord } from './record.ts'
+
+const HELD = { firstCheckMs: 20_000, lastCheckMs: 6 * 3_600_000 }
+
+export function bind(job: JobRecord, to: Pick<JobRecord, 'cog' | 'traits' | 'dataVersion'>): void {
+  job.cog = to.cog
+  job.traits = to.traits
+  job.dataVersion = to.dataVersion
+}
+
+/** Keeps the job's code from running. Each look that finds it still held waits longer for the next. */
+export function hold(job: JobRecord, reason: string, now: number): void {
+  const checks = (job.held?.checks ?? 0) + 1
+  job.held = { reason, checks, recheckAt: now + backoffMs(checks, HELD.firstCheckMs, HELD.lastCheckMs) }
+}
+
+export function recheckHold(job: JobRecord): void {
+  if (job.held) job.held.recheckAt = 0
+}
+
+export function releaseHold(job: JobRecord): void {
+  job.held = null
+}
