@@ -10,8 +10,69 @@ export interface EffectContext {
   mayHaveRun?: boolean
 }
 
-/** A wait's answer, boxed so that `undefined` can mean "not yet". */
-export type Ready<T> = { value: T } | undefined
+/** Which effect this is. A replay finds an effect's recorded result by these, wherever in the code it stands. */
+export interface EffectIdentity {
+  /** What it does, such as `discord.send`. It is stored, so never change one. */
+  name: string
+  /** What it does that to: a path, a job's id. Another target is another effect. */
+  target?: string
+  /** Its text or arguments, as JSON. Only a checksum is stored. It tells apart effects on one target. */
+  detail?: unknown
+}
+
+/** One try at a post. `text` and `embeds` are checksums. */
+export interface PostTry {
+  at: number
+  channelId: string
+  text: string
+  embeds: string
+}
+
+/** What is stored about a post that has no recorded outcome yet. */
+export interface PostDoubt {
+  /** The tries that may have landed. */
+  tries: PostTry[]
+  /** How often its nonce has been replaced. */
+  round: number
+  /** It has been sent again without a look, so one copy may exist. */
+  risked?: boolean
+  /** The message that it is known to have made. */
+  messageId?: string
+}
+
+/** A job's memory of one post, across retries and crashes. */
+export interface PostLog {
+  readonly doubt: PostDoubt | undefined
+  /** Stores it, before the next request leaves the object. */
+  note(doubt: PostDoubt): void
+  /** Marks a message as made by this post, so that no other takes it for its own. */
+  posted(messageId: string): void
+  /** Takes a message for this post. False if it belongs to another. */
+  claim(messageId: string): Promise<boolean>
+}
+
+/** What the framework's own effects are told. */
+export interface Attempt extends EffectContext {
+  /** Only in a job. */
+  posts?: PostLog
+}
+
+/** A wait's answer, boxed so that `undefined` can mean "not yet". `at` is when it came about, if that is known. */
+export type Ready<T> = { value: T; at?: number } | undefined
+
+/** Asks whether a wait is over. A job's poll is lent a `Watch`, with which it can arrange not to be called again. */
+export type Poll<T> = (watch?: Watch) => Promise<Ready<T>>
+
+export interface Watch {
+  /** When the wait times out. */
+  deadline: number
+  /** Call it before asking `source`, a job or a bus, to wake the waiter. There is then no poll until it does. */
+  expect(source: string): void
+  /** Takes back `expect`, when the source could not be asked. */
+  cancel(): void
+  /** What the source sent with its wake, if anything. */
+  news?: unknown
+}
 
 /**
  * How side effects are carried out. In a job they are journalled, and retried by the alarm.
@@ -19,12 +80,13 @@ export type Ready<T> = { value: T } | undefined
  */
 export interface Effects {
   /** Runs `action`, whose result must be JSON. An error with `retryable: false` is not retried. */
-  perform<T>(name: string, action: (effect: EffectContext) => Promise<T>): Promise<T>
-  /** As `perform`, for an action that changes nothing. A failed run that is made again may read afresh. */
-  read<T>(name: string, action: () => Promise<T>): Promise<T>
-  /**
-   * Calls `poll` until it answers, or throws a WaitTimeoutError. `wokenBy` names a job that will wake
-   * this one when the answer may have changed; a job then polls only when it does.
-   */
-  until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number, wokenBy?: string): Promise<T>
+  perform<T>(effect: string | EffectIdentity, action: (attempt: Attempt) => Promise<T>): Promise<T>
+  /** As `perform`, for an action that changes nothing, and so may be made again. */
+  read<T>(effect: string | EffectIdentity, action: (attempt: Attempt) => Promise<T>): Promise<T>
+  /** Calls `poll` until it answers, or throws a WaitTimeoutError. */
+  until<T>(name: string, poll: Poll<T>, timeoutMs: number, wokenBy?: string): Promise<T>
+}
+
+export function identityOf(effect: string | EffectIdentity): EffectIdentity {
+  return typeof effect === 'string' ? { name: effect } : effect
 }

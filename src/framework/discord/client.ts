@@ -1,13 +1,17 @@
 import type { APIChannel, APIMessage, RESTPostAPIChannelMessageJSONBody } from 'discord-api-types/v10'
 import type { Effects } from '../core/effects.ts'
+import { checksum } from '../core/ids.ts'
 import type { Scope } from '../core/scope.ts'
 import { DiscordError } from './errors.ts'
 import { type MessageInput, prepareMessage } from './message.ts'
+import type { Poster } from './post-once.ts'
+import { postOnce } from './post-once.ts'
 import type { Rest } from './rest.ts'
 import { routeOf, snowflake } from './route.ts'
 
 const UNKNOWN_MESSAGE = 10008
 const CREATE_MESSAGE = 'POST /channels/:id/messages'
+const OPEN_DM = 'POST /users/@me/channels'
 
 const channelPath = (channelId: string): string => `/channels/${snowflake(channelId, 'channel')}`
 const messagePath = (channelId: string, messageId: string): string =>
@@ -90,16 +94,31 @@ export class Discord {
     return this.#call('discord.request', method, path, body)
   }
 
-  #call<T>(effect: string, method: string, path: string, input?: unknown): Promise<T> {
-    const route = routeOf(method, path).name
-    const prepared = prepareBody(route, input)
-    return this.#effects.perform(effect, ({ nonce, signal, mayHaveRun }) => {
-      const message = prepared as RESTPostAPIChannelMessageJSONBody
-      const body =
-        route === CREATE_MESSAGE
-          ? { ...message, nonce: message.nonce ?? nonce, enforce_nonce: true }
-          : prepared
-      return this.#rest.request<T>({ method, path, body, scope: this.#scope, signal, resend: mayHaveRun })
+  #call<T>(name: string, method: string, path: string, input?: unknown): Promise<T> {
+    const route = routeOf(method, path)
+    const body = prepareBody(route.name, input)
+    // A webhook's path holds its token, which must not be stored.
+    const target = route.name.includes('/:token')
+      ? `${route.name} ${checksum(path)}`
+      : `${method.toUpperCase()} ${path}`
+    const effect = { name, target, detail: body }
+    const changes = !route.name.startsWith('GET ') && route.name !== OPEN_DM
+    return this.#effects[changes ? 'perform' : 'read'](effect, async (attempt) => {
+      const common = { scope: this.#scope, signal: attempt.signal, resend: attempt.mayHaveRun }
+      if (route.name !== CREATE_MESSAGE) return await this.#rest.request<T>({ ...common, method, path, body })
+      const message = body as RESTPostAPIChannelMessageJSONBody
+      const poster: Poster = {
+        send: (nonce) =>
+          this.#rest.request({
+            ...common,
+            method,
+            path,
+            body: { ...message, nonce: message.nonce ?? nonce, enforce_nonce: true },
+          }),
+        get: (from) => this.#rest.request({ ...common, method: 'GET', path: from }),
+        isBot: (userId) => this.#rest.isBot(userId),
+      }
+      return (await postOnce(poster, route.major, message, attempt)) as T
     })
   }
 }

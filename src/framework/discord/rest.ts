@@ -57,6 +57,12 @@ export class Rest {
     return `${this.#settings.apiUrl}/webhooks/${this.#settings.applicationId}/${encodeURIComponent(token)}`
   }
 
+  /** Whether it is this bot's user. Its id is the application's, except in old applications, and begins the token. */
+  isBot(userId: string): boolean {
+    const { applicationId, token } = this.#settings
+    return userId === applicationId || token.startsWith(`${btoa(userId).replaceAll('=', '')}.`)
+  }
+
   /** Makes one attempt, apart from short waits. An answer with no body gives null. */
   async request<T>({ method, path, body, scope = 'app', signal, resend }: RestCall): Promise<T> {
     const { apiUrl, token } = this.#settings

@@ -7,9 +7,10 @@ import { ids, Simulator } from '../../../src/tools/simulator/index.ts'
 export const SEND = 'POST /channels/:id/messages'
 
 /** Effects that make one attempt, so that a test sees exactly what the client does. */
-const once = (nonce) => ({
-  perform: (_name, action) => action({ key: 'key', nonce: nonce ?? crypto.randomUUID().slice(0, 25) }),
-})
+function once(nonce) {
+  const perform = (_name, action) => action({ key: 'key', nonce: nonce ?? crypto.randomUUID().slice(0, 25) })
+  return { perform, read: perform }
+}
 
 /** A simulator in place of `fetch`, and a client for it. `isolate()` gives another client with no memory. */
 export function setUp({ rules = {}, settings = {}, pacer = undefined } = {}) {

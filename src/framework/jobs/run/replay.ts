@@ -1,8 +1,10 @@
 // Runs a hook against its journal: recorded effects are answered from it, and the rest are made and recorded.
+
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { DirectEffects } from '../../context/direct-effects.ts'
 import { backoffMs, delay, earliest } from '../../core/async.ts'
-import type { EffectContext, Effects, Ready } from '../../core/effects.ts'
+import type { EffectContext, EffectIdentity, Effects, Ready } from '../../core/effects.ts'
+import { identityOf } from '../../core/effects.ts'
 import {
   CogworkError,
   causeChain,
@@ -117,21 +119,25 @@ export class Replay implements Effects {
     return this.#given
   }
 
-  perform<T>(name: string, action: (effect: EffectContext) => Promise<T>): Promise<T> {
+  perform<T>(effect: string | EffectIdentity, action: (effect: EffectContext) => Promise<T>): Promise<T> {
+    const { name } = identityOf(effect)
     const attempt = async (key: string, _: PendingCall, mayHaveRun: boolean): Promise<Ready<T>> => ({
       value: await action(await this.#effect(key, mayHaveRun)),
     })
     return this.#direct()?.perform(name, action) ?? this.call({ name, attempt })
   }
 
-  read<T>(name: string, action: () => Promise<T>): Promise<T> {
-    const attempt = async (): Promise<Ready<T>> => ({ value: await action() })
+  read<T>(effect: string | EffectIdentity, action: (effect: EffectContext) => Promise<T>): Promise<T> {
+    const { name } = identityOf(effect)
+    const attempt = async (key: string): Promise<Ready<T>> => ({
+      value: await action(await this.#effect(key, false)),
+    })
     return this.#direct()?.read(name, action) ?? this.call({ name, attempt, read: true })
   }
 
   until<T>(name: string, poll: () => Promise<Ready<T>>, timeoutMs: number, wokenBy?: string): Promise<T> {
     const deadline = (now: number): number => now + timeoutMs
-    const spec = { name, attempt: poll, deadline, wokenBy, unprompted: wokenBy === undefined }
+    const spec = { name, attempt: () => poll(), deadline, wokenBy, unprompted: wokenBy === undefined }
     return this.#direct()?.until(name, poll, timeoutMs) ?? this.call(spec)
   }
 
@@ -139,7 +145,7 @@ export class Replay implements Effects {
   step<T>(name: string, action: (effect: EffectContext) => T | Promise<T>, attempts: number): Promise<T> {
     const attempt = async (key: string, _: PendingCall, mayHaveRun: boolean): Promise<Ready<T>> => {
       const effect = await this.#effect(key, mayHaveRun)
-      const inside = { replay: this, effects: new DirectEffects(key, this.signal) }
+      const inside = { replay: this, effects: new DirectEffects(key) }
       return { value: await insideStep.run(inside, () => action(effect)) }
     }
     const spec = { name: `step ${name}`, attempt, attempts, maxBytes: LIMITS.resultBytes }
