@@ -4,19 +4,12 @@ import {
   Job,
   type MessageInput,
   PermanentError,
-  roleMention,
   truncate,
   UserError,
 } from 'cogwork'
 import { checkSchedule, checkText, oneLine } from '../_message-jobs.ts'
+import { mentionsOf, type Ping, pingText } from '../_ping.ts'
 import { limitsOf, PLAIN_CHARS } from './limits.ts'
-
-export interface Ping {
-  /** A role's id, or `everyone`. */
-  role: string
-  /** Whether anyone could mention the role when it was chosen. */
-  mentionable: boolean
-}
 
 /** Where and how an announcement is posted. Each part needs rights in the channel. */
 export interface Target {
@@ -34,8 +27,6 @@ export interface AnnouncementData extends Target {
 }
 
 const SUPPRESS_EMBEDS = 1 << 2
-
-export const pingText = ({ role }: Ping): string => (role === 'everyone' ? '@everyone' : roleMention(role))
 
 /** The message, with nobody pinged. */
 export function announcementBody({
@@ -71,8 +62,7 @@ export class Announcement extends Job<AnnouncementData> {
 
   async onRun(): Promise<void> {
     const { channelId, ping } = this.data
-    const roles = ping && ping.role !== 'everyone' ? [ping.role] : []
-    const allowed_mentions = { roles, parse: (ping?.role === 'everyone' ? ['everyone'] : []) as never[] }
+    const allowed_mentions = mentionsOf(ping)
     try {
       await this.discord.send(channelId, { ...announcementBody(this.data), allowed_mentions })
     } catch (error) {

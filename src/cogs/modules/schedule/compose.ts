@@ -8,12 +8,13 @@ import {
   UserError,
 } from 'cogwork'
 import { checkSchedule } from '../_message-jobs.ts'
+import { pingOf } from '../_ping.ts'
 import { readWhen, suggestWhen, WHEN_HELP } from '../_when.ts'
 import type { Target } from './announcement.ts'
 import { announcementOption, type FoundAnnouncement, pick } from './find.ts'
 import { openForm } from './form.ts'
 import { limitsOf } from './limits.ts'
-import { type CheckedTarget, checkTarget, pingOf } from './rights.ts'
+import { type CheckedTarget, checkTarget } from './rights.ts'
 import { save } from './save.ts'
 
 const autocomplete = suggestWhen((ctx, schedule) => checkSchedule(schedule, limitsOf(ctx.config)))

@@ -1,8 +1,9 @@
 import { type BaseContext, channelMention, type JobInfo, UserError } from 'cogwork'
 import { explainQuota, stateOf } from '../_message-jobs.ts'
 import { quote } from '../_pages.ts'
+import { pingText } from '../_ping.ts'
 import { confirmWhen, type Ends, readWhen, type When } from '../_when.ts'
-import { Announcement, type AnnouncementData, pingText } from './announcement.ts'
+import { Announcement, type AnnouncementData } from './announcement.ts'
 import { limitsOf } from './limits.ts'
 import type { CheckedTarget } from './rights.ts'
 
