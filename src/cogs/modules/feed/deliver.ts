@@ -1,12 +1,17 @@
 import { type Discord, DiscordError, type DiscordErrorKind } from 'cogwork'
-import { type Post, renderPost } from './post.ts'
+import type { APIChannel } from 'discord-api-types/v10'
+import { mentionsOf } from '../_ping.ts'
+import { type Look, type Post, renderMessage } from './post.ts'
 import type { Problem } from './trouble.ts'
+
+export const CHANNEL_GONE = 'Its channel no longer exists.'
 
 const MALFORMED = 50035
 // AutoMod, and Discord's own filter of harmful links.
 const BLOCKED = [200000, 240000]
+const THREADS = [10, 11, 12]
 const PROBLEMS: Partial<Record<DiscordErrorKind, Problem>> = {
-  gone: { message: 'Its channel no longer exists.', permanent: true },
+  gone: { message: CHANNEL_GONE, permanent: true },
   forbidden: { message: 'The bot may no longer post in its channel.' },
   archived: { message: 'Its thread is archived.' },
 }
@@ -14,20 +19,29 @@ const PROBLEMS: Partial<Record<DiscordErrorKind, Problem>> = {
 /** Posts one item. `refused` means that Discord will never take it, so it must not hold up the others. */
 export async function deliver(
   discord: Discord,
-  feed: { channelId: string; title: string },
+  feed: Look & { channelId: string },
   post: Post,
 ): Promise<'posted' | 'refused' | Problem> {
   try {
-    await discord.send(feed.channelId, { embeds: [renderPost(post, feed.title)] })
+    const forAdults = Boolean(post.adult) && (await isAgeRestricted(discord, feed.channelId))
+    const allowed_mentions = mentionsOf(feed.ping ?? null)
+    await discord.send(feed.channelId, { ...renderMessage(post, feed, forAdults), allowed_mentions })
     return 'posted'
   } catch (error) {
     if (!(error instanceof DiscordError)) throw error
-    const { discordCode = 0, kind, message } = error
+    const { discordCode = 0, kind } = error
     if (discordCode === MALFORMED && (post.link || post.image))
       return deliver(discord, feed, withoutAddresses(post))
     if (discordCode === MALFORMED || BLOCKED.includes(discordCode)) return 'refused'
-    return PROBLEMS[kind] ?? { message }
+    return PROBLEMS[kind] ?? { message: 'Discord did not take its post.' }
   }
+}
+
+/** A thread is as its channel is. */
+export async function isAgeRestricted(discord: Discord, channelId: string): Promise<boolean> {
+  const channel = await discord.request<APIChannel>('GET', `/channels/${channelId}`)
+  const parentId = THREADS.includes(channel.type) && 'parent_id' in channel && channel.parent_id
+  return parentId ? isAgeRestricted(discord, parentId) : 'nsfw' in channel && channel.nsfw === true
 }
 
 // Discord's idea of a well-formed address is narrower than the URL Standard's, and is not documented.

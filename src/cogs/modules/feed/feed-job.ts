@@ -1,22 +1,21 @@
-import { IntervalJob, truncate, UserError } from 'cogwork'
+import { channelMention, DiscordError, escapeMarkdown, IntervalJob, truncate, UserError } from 'cogwork'
 import { buildSchedule, type Schedule, shortestGap } from 'cogwork/time'
-import { type Backlog, takeNews } from './backlog.ts'
+import { refilter } from './backlog.ts'
 import { deliver } from './deliver.ts'
-import { FeedError } from './feed-error.ts'
 import { checkInterval } from './interval.ts'
 import { readLimits } from './limits.ts'
-import type { Validators } from './source/download.ts'
-import { type Problem, type Trouble, worsen } from './trouble.ts'
+import { poll, type Source } from './poll.ts'
+import type { Look } from './post.ts'
+import { type Problem, plainly, type Trouble, worsen } from './trouble.ts'
+import { findTwin } from './twins.ts'
 
-export interface FeedData {
-  url: string
-  title: string
+export interface FeedData extends Source, Look {
   channelId: string
-  /** As it was when the feed was added. It tells feeds apart where a mention cannot be shown. */
+  /** As it was when the channel was chosen. It tells feeds apart where a mention cannot be shown. */
   channelName: string
   keywords: string[]
-  validators: Validators
-  backlog: Backlog
+  /** The filter that chose the waiting posts, if it has been changed since. */
+  formerKeywords?: string[] | null
   posted: number
   /** Items that Discord would not take. */
   refused: number
@@ -25,18 +24,13 @@ export interface FeedData {
   catchUp: { schedule: Schedule; inPlaceOf: Schedule } | null
 }
 
-interface Poll {
-  changes?: Pick<FeedData, 'validators' | 'backlog'>
-  problem?: Problem
-  /** Journalled, so that a replay makes the same posts even if the setting has changed. */
-  postsPerPoll: number
-}
-
-const REASON_CHARS = 300
-
 /** The schedule that people chose. One that was set during a catch-up is theirs too. */
 export function chosenSchedule({ catchUp }: FeedData, current: Schedule | null): Schedule | null {
   return catchUp && JSON.stringify(catchUp.schedule) === JSON.stringify(current) ? catchUp.inPlaceOf : current
+}
+
+export function nameOf({ data }: { data: FeedData }): string {
+  return `**${escapeMarkdown(data.title)}** in ${channelMention(data.channelId)}`
 }
 
 /** One feed in one channel. */
@@ -48,6 +42,10 @@ export class FeedJob extends IntervalJob<FeedData> {
     const texts = [url, title, channelId, ...(Array.isArray(keywords) ? keywords : [null])]
     if (texts.some((text) => typeof text !== 'string') || !URL.canParse(url) || !/^\d+$/.test(channelId)) {
       throw new UserError('A feed needs a web address, a title, a channel id and a list of keywords.')
+    }
+    const { format = 'embed', ping } = this.data
+    if (!['embed', 'link'].includes(format) || (ping && !/^(\d+|everyone)$/.test(ping.role))) {
+      throw new UserError("A feed's format is `embed` or `link`, and its ping names a role.")
     }
     if (!this.schedule || this.schedule.kind === 'once') {
       throw new UserError('A feed needs a schedule that repeats, such as `every 30 minutes`.')
@@ -64,31 +62,59 @@ export class FeedJob extends IntervalJob<FeedData> {
   async onRun(): Promise<void> {
     const { data, run } = this
     if (!run.manual && run.dueAt < (data.trouble?.retryAt ?? 0)) return
-    const poll = await this.step('read the feed', () => this.#read())
-    Object.assign(data, poll.changes)
-    const problem = (await this.#post(poll.postsPerPoll)) ?? poll.problem
+    const limits = readLimits(this.config)
+    if (data.formerKeywords) {
+      data.backlog = {
+        ...data.backlog,
+        waiting: refilter(data.backlog.waiting, data.formerKeywords, data.keywords),
+      }
+      data.formerKeywords = null
+    }
+    // The cap is journalled, so that a replay makes the same posts even if the setting has changed.
+    const found = await this.step('read the feed', async () => ({
+      ...(await poll(data, data.keywords, limits.reading, run.startedAt)),
+      postsPerPoll: limits.postsPerPoll,
+    }))
+    const before = data.url
+    Object.assign(data, found.changes)
+    if (data.url !== before && (await this.#giveWayToTwin())) return
+    const problem = (await this.#post(found.postsPerPoll)) ?? found.problem
 
-    const { failuresToPause, usualIntervalMs } = readLimits(this.config)
-    data.trouble = problem ? worsen(data.trouble, problem, run, failuresToPause) : null
+    data.trouble = problem ? worsen(data.trouble, problem, run, limits.lastingFailures) : null
+    if (data.trouble) await this.#report(data.trouble)
     if (data.trouble?.retryAt === null) this.pause(data.trouble.message)
-    else this.#keepUp(usualIntervalMs)
+    else this.#keepUp(limits.usualIntervalMs)
   }
 
-  async #read(): Promise<Poll> {
-    const { url, validators, backlog, keywords } = this.data
-    const { reading, postsPerPoll } = readLimits(this.config)
-    const { readFeed } = await import('./source/read.ts')
+  /** A feed that moves to an address which its channel already follows would post everything twice. */
+  async #giveWayToTwin(): Promise<boolean> {
+    const isDouble = async (): Promise<boolean> => Boolean(await findTwin(this.manager, this.data, this.id))
+    if (!(await this.step('look for the same feed', isDouble))) return false
+    const reason = 'It has moved to an address that its channel already follows.'
+    await this.#tellOwner(
+      `Your feed ${nameOf(this)} is paused. ${reason} You can remove it with \`/feed remove\`.`,
+    )
+    this.pause(reason)
+    return true
+  }
+
+  async #report(trouble: Trouble): Promise<void> {
+    if (trouble.told || !(trouble.lasting || trouble.retryAt === null)) return
+    trouble.told = await this.#tellOwner(
+      trouble.lasting
+        ? `Your feed ${nameOf(this)} keeps failing. ${plainly(trouble.message)} It is tried once a day at most, and goes on by itself when it works again. In its server, \`/feed check\` tries it now and \`/feed remove\` ends it.`
+        : `Your feed ${nameOf(this)} is paused. ${trouble.message} In its server, \`/feed edit\` gives it another channel.`,
+    )
+  }
+
+  /** False means that it is worth trying again later. */
+  async #tellOwner(text: string): Promise<boolean> {
     try {
-      // Items that were left in the feed need the document again, changed or not.
-      const found = await readFeed(url, backlog.leftInFeed > 0 ? {} : validators, reading)
-      const changes = found && {
-        validators: found.validators,
-        backlog: takeNews(backlog, found.feed.items, keywords),
-      }
-      return { changes, postsPerPoll }
+      if (this.ownerId) await this.discord.dm(this.ownerId, text)
+      return true
     } catch (error) {
-      if (!(error instanceof FeedError)) throw error
-      return { problem: { message: error.message, waitMs: error.waitMs }, postsPerPoll }
+      if (!(error instanceof DiscordError)) throw error
+      return !error.retryable
     }
   }
 
@@ -96,7 +122,7 @@ export class FeedJob extends IntervalJob<FeedData> {
     const { data } = this
     for (const post of data.backlog.waiting.slice(0, count)) {
       const outcome = await deliver(this.discord, data, post)
-      if (typeof outcome === 'object') return { ...outcome, message: truncate(outcome.message, REASON_CHARS) }
+      if (typeof outcome === 'object') return outcome
       data[outcome]++
       data.backlog = { ...data.backlog, waiting: data.backlog.waiting.slice(1) }
     }

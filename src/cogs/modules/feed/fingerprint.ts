@@ -13,12 +13,13 @@ export type Field = keyof typeof WIDTHS
 export type Fingerprint = Record<Field, string>
 
 export function fingerprint(item: Item): Fingerprint {
+  const { title, summary, publishedAt } = item.asWritten ?? item
   return {
     id: hash(item.id, WIDTHS.id),
     link: hash(item.link && canonical(item.link), WIDTHS.link),
-    title: hash(item.title, WIDTHS.title),
-    text: hash(item.summary, WIDTHS.text),
-    date: hash(item.publishedAt?.toString(), WIDTHS.date),
+    title: hash(title, WIDTHS.title),
+    text: hash(summary, WIDTHS.text),
+    date: hash(publishedAt?.toString(), WIDTHS.date),
   }
 }
 
@@ -49,7 +50,7 @@ export function canonical(link: string): string {
 }
 
 // Two multiplicative lanes. WebCrypto would cost a promise for each field of each item.
-function hash(text: string | undefined, width: number): string {
+export function hash(text: string | undefined, width: number): string {
   if (!text) return ''
   let low = 0x811c9dc5
   let high = 0x9e3779b9

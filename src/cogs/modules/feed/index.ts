@@ -1,10 +1,12 @@
 import { type Bot, group } from 'cogwork'
 import { add } from './commands/add.ts'
 import { check } from './commands/check.ts'
+import { edit } from './commands/edit.ts'
 import { list, turnPage } from './commands/list.ts'
 import { remove } from './commands/remove.ts'
 import { FeedJob } from './feed-job.ts'
 import { readLimits } from './limits.ts'
+import { FeedLookup } from './lookup-job.ts'
 
 const feed = group({
   name: 'feed',
@@ -12,7 +14,7 @@ const feed = group({
   level: 'HIGH',
   ephemeral: true,
   contexts: ['guild'],
-  commands: [add, list, check, remove],
+  commands: [add, edit, list, check, remove],
 })
 
 export function setup(bot: Bot): void {
@@ -21,7 +23,7 @@ export function setup(bot: Bot): void {
   bot.addCog({
     name: 'feed',
     description: 'Follows RSS, Atom and JSON feeds',
-    jobs: [FeedJob],
+    jobs: [FeedJob, FeedLookup],
     commands: [feed],
     components: [turnPage],
   })

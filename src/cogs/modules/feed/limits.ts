@@ -12,7 +12,11 @@ export const FIXED_LIMITS = {
   longestIntervalMs: 30 * DAY,
   firstBackoffMs: 5 * MINUTE,
   longestBackoffMs: 6 * HOUR,
+  /** Between the tries of a feed that has failed for long. */
+  lastingBackoffMs: DAY,
   longestRetryAfterMs: DAY,
+  /** How often a poll that finds nothing new may store new validators. */
+  revalidateMs: DAY,
   filterChars: 200,
   titleChars: 100,
 } as const
@@ -24,7 +28,8 @@ export interface Limits {
   /** The default interval, and the one at which a feed that is behind catches up. */
   usualIntervalMs: number
   postsPerPoll: number
-  failuresToPause: number
+  /** After this many a feed is tried daily, and its owner is told. */
+  lastingFailures: number
   reading: ReadOptions
 }
 
@@ -38,11 +43,11 @@ export function readLimits(config: Config): Limits {
     usualIntervalMs: Math.max(FIXED_LIMITS.usualIntervalMs, shortestIntervalMs),
     // Discord's answer to each post goes in the run's journal, which is bounded.
     postsPerPoll: Math.min(config.integer('FEED_POSTS_PER_POLL', 10, 1), 25),
-    failuresToPause: config.integer('FEED_FAILURES_TO_PAUSE', 10, 1),
+    lastingFailures: config.integer('FEED_FAILURES_TO_PAUSE', 10, 1),
     reading: {
       trustedHosts: config.list('FEED_TRUSTED_HOSTS'),
-      // A feed is parsed whole, in an isolate that has 128 MB.
-      maxBytes: Math.min(config.integer('FEED_MAX_KB', 5120, 1), 10_240) * 1024,
+      // A feed's text is held whole, in an isolate that has 128 MB.
+      maxBytes: Math.min(config.integer('FEED_MAX_KB', 20_480, 1), 20_480) * 1024,
       // `/feed add` reads within the life of one interaction.
       timeoutMs: Math.min(config.integer('FEED_TIMEOUT_SECONDS', 15, 1), 20) * SECOND,
     },

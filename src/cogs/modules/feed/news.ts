@@ -1,5 +1,6 @@
 import { type Fingerprint, fingerprint, pack, unpack } from './fingerprint.ts'
 import type { Item } from './item.ts'
+import { recogniseMoved } from './moved.ts'
 import { recognise } from './recognise.ts'
 
 /** What a feed's job remembers of the items that it has met. */
@@ -8,6 +9,12 @@ export interface Memory {
   seen: string
   /** The date of the oldest item when the feed was added. */
   oldestAt?: number
+  /** The date of the newest item so far. */
+  newestAt?: number
+  /** In a feed that is longer than what is watched, the date at which that ends. */
+  watchedAfter?: number
+  /** How many more items may be met before the feed is parsed whole, which tells what has left it. */
+  skimLimit?: number
 }
 
 export const MEMORY_LIMITS = {
@@ -16,7 +23,12 @@ export const MEMORY_LIMITS = {
   /** Of a longer feed, only this many can be new. The margin holds those that slide in when others are deleted. */
   watchedItems: 4000,
   departedItems: 1000,
+  /** Below both margins, so that an item which is in the feed and not parsed is never forgotten. */
+  skimmedItems: 500,
 }
+
+/** An item this much older than all that the feed held when it was added is not news, wherever it is listed. */
+const LONG_AGO_MS = 30 * 86_400_000
 
 interface Entry {
   item: Item
@@ -37,13 +49,18 @@ export interface News {
   remember(except?: ReadonlySet<Item>): Memory
 }
 
-export function findNews(items: readonly Item[], memory: Memory): News {
-  const all = distinct(items)
+/** `unread` counts the feed's other items, which are known to be as they were. */
+export function findNews(items: readonly Item[], memory: Memory, unread = 0): News {
+  const horizon = (unread > 0 && memory.watchedAfter) || 0
+  const all = distinct(items.filter(({ publishedAt = Infinity }) => publishedAt > horizon))
   const tooLong = all.length > MEMORY_LIMITS.items
-  const ranked = tooLong ? likeliestNewFirst(all).slice(0, MEMORY_LIMITS.items) : all
+  const long = all.length > MEMORY_LIMITS.watchedItems
+  const ranked = long ? likeliestNewFirst(all).slice(0, MEMORY_LIMITS.items) : all
   const prints = ranked.map(({ print }) => print)
   const remembered = unpack(memory.seen)
   const pairs = recognise(prints, remembered)
+  const dated = ranked.map(({ item, print }) => ({ print, publishedAt: item.publishedAt }))
+  recogniseMoved(dated, remembered, pairs, memory.newestAt)
   const isKnown = ({ print }: Entry): boolean => pairs.has(print)
 
   const watched = new Set(tooLong ? ranked.slice(0, MEMORY_LIMITS.watchedItems) : ranked)
@@ -52,7 +69,7 @@ export function findNews(items: readonly Item[], memory: Memory): News {
   // Deleting a post, or showing more of them, brings older ones in at the far end. They are backlog too.
   const lastKnown = pairs.size > 1 ? newestFirst.findLastIndex(isKnown) : Infinity
   const isBacklog = ({ item }: Entry, place: number): boolean =>
-    place > lastKnown && (item.publishedAt ?? Infinity) < (memory.oldestAt ?? 0)
+    (item.publishedAt ?? Infinity) < (memory.oldestAt ?? 0) - (place > lastKnown ? 0 : LONG_AGO_MS)
   const news = newestFirst.filter((entry, place) => !isKnown(entry) && !isBacklog(entry, place))
 
   const claimed = new Set(pairs.values())
@@ -60,15 +77,26 @@ export function findNews(items: readonly Item[], memory: Memory): News {
   // Memory never shrinks, so a feed that is briefly empty or short is still known when it comes back.
   const room = Math.min(
     MEMORY_LIMITS.items,
-    Math.max(remembered.length, prints.length + MEMORY_LIMITS.departedItems),
+    Math.max(remembered.length, prints.length + unread + MEMORY_LIMITS.departedItems),
   )
   return {
     items: sortByDate(news.map(({ item }) => item).reverse()),
     remember(except) {
       const met = ranked.filter(({ item }) => !except?.has(item)).map(({ print }) => print)
-      return { ...memory, seen: pack([...met, ...departed].slice(0, room)) }
+      const newestAt = all.reduce((at, { item }) => Math.max(at, item.publishedAt ?? 0), memory.newestAt ?? 0)
+      const skim =
+        unread > 0 ? { skimLimit: (memory.skimLimit ?? 0) - prints.length + pairs.size } : skimOf(ranked)
+      return { ...memory, ...skim, newestAt, seen: pack([...met, ...departed].slice(0, room)) }
     },
   }
+}
+
+/** After a whole reading. Where some items may be forgotten, only dates can tell them from news. */
+function skimOf(ranked: readonly Entry[]): Pick<Memory, 'watchedAfter' | 'skimLimit'> {
+  const [first, unwatched] = [ranked[0], ranked[MEMORY_LIMITS.watchedItems]]
+  const watchedAfter = unwatched?.item.publishedAt
+  const possible = !unwatched || (watchedAfter ?? Infinity) < (first?.item.publishedAt ?? Infinity)
+  return { watchedAfter, skimLimit: possible ? MEMORY_LIMITS.skimmedItems : 0 }
 }
 
 // An item listed twice counts once. An id alone does not show that: some feeds give every item the same one.

@@ -46,6 +46,9 @@ export function recognise(
     ['title', 'text', 'date'],
     (print) => print.date && (print.title || print.text) && idSaysNothing(print),
   )
+  // A new site, with new summaries too.
+  const keepsLinks = [...pairs].some(([now, then]) => ownLink(now) && now.link === then.link)
+  if (!keepsIds && !keepsLinks) pairBy(['title', 'date'], (print) => print.title && print.date)
   // A feed that always says the same, such as "Backup done", has only its dates to tell items apart.
   const monotone =
     remembered.length > 1 && new Set(remembered.map((p) => p.link + p.title + p.text)).size === 1
@@ -61,7 +64,10 @@ export function recognise(
   return pairs
 }
 
-function isUnique(field: Field, ...lists: (readonly Fingerprint[])[]): (print: Fingerprint) => boolean {
+export function isUnique(
+  field: Field,
+  ...lists: (readonly Fingerprint[])[]
+): (print: Fingerprint) => boolean {
   const shared = new Set([''])
   for (const list of lists) {
     const met = new Set<string>()

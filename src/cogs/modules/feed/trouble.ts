@@ -13,20 +13,42 @@ export interface Problem {
 export interface Trouble {
   message: string
   failures: number
-  /** Scheduled polls before this are skipped. Null once the feed has given up. */
+  /** Scheduled polls before this are skipped. Null when trying again cannot help. */
   retryAt: number | null
+  /** When the first of them was due. */
+  since?: number
+  /** It has gone on for long, so the feed is tried daily. */
+  lasting?: boolean
+  /** The owner knows of it. */
+  told?: boolean
 }
 
-/** The trouble after one more failed poll. One that a person asked for brings the pause no nearer. */
+/** The trouble after one more failed poll. One that a person asked for does not count. */
 export function worsen(
   before: Trouble | null,
   { message, waitMs = 0, permanent }: Problem,
   poll: { dueAt: number; startedAt: number; manual: boolean },
-  failuresToPause: number,
+  lastingFailures: number,
 ): Trouble {
+  const { firstBackoffMs, longestBackoffMs, lastingBackoffMs, longestRetryAfterMs } = FIXED_LIMITS
   const failures = before ? before.failures + Number(!poll.manual) : 1
-  if (permanent || failures >= failuresToPause) return { message, failures, retryAt: null }
-  const backoffMs = Math.min(FIXED_LIMITS.firstBackoffMs * 2 ** (failures - 1), FIXED_LIMITS.longestBackoffMs)
-  const asked = poll.startedAt + Math.min(waitMs, FIXED_LIMITS.longestRetryAfterMs)
-  return { message, failures, retryAt: Math.max(poll.dueAt + backoffMs, asked) }
+  const since = before?.since ?? poll.dueAt
+  if (permanent)
+    return { message, failures, since, retryAt: null, told: before?.retryAt === null && before.told }
+  const lasting = failures >= lastingFailures || poll.dueAt - since >= lastingBackoffMs
+  const backoffMs = lasting
+    ? lastingBackoffMs
+    : Math.min(firstBackoffMs * 2 ** (failures - 1), longestBackoffMs)
+  const asked = poll.startedAt + Math.min(waitMs, longestRetryAfterMs)
+  return {
+    message,
+    failures,
+    since,
+    retryAt: Math.max(poll.dueAt + backoffMs, asked),
+    lasting,
+    told: before?.told,
+  }
 }
+
+/** A problem's message without its status code. */
+export const plainly = (message: string): string => message.replace(/answered HTTP \d+:/, 'answered that')

@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest'
-import { takeNews } from '../../../../src/cogs/modules/feed/backlog.ts'
+import { refilter, takeNews as take } from '../../../../src/cogs/modules/feed/backlog.ts'
 import { matchesKeywords, parseKeywords } from '../../../../src/cogs/modules/feed/keywords.ts'
 import { rememberAll } from '../../../../src/cogs/modules/feed/news.ts'
 import { item, range } from './items.ts'
 
+const takeNews = (backlog, items, keywords) => take(backlog, { items }, keywords)
 const added = (items) => ({ memory: rememberAll(items), waiting: [], leftInFeed: 0 })
 const titles = (posts) => posts.map(({ title }) => title)
 const wordy = (n) => item(n, { summary: `${n} ${'長い話 '.repeat(200)}` })
@@ -63,6 +64,17 @@ test.each([
   ['- sponsored', { title: 'Sponsored: news' }, false],
 ])('the filter %s on %o passes: %s', (filter, changes, passes) => {
   expect(matchesKeywords(item(1, changes), parseKeywords(filter))).toBe(passes)
+})
+
+test.each([
+  [[], ['rust'], ['Rust beta']],
+  [['rust'], ['rust', 'go'], ['Rust beta', 'Matched in its article']],
+  [['rust'], ['rust', '-beta'], ['Matched in its article']],
+  [['rust'], ['go'], []],
+  [['rust'], [], ['Rust beta', 'Matched in its article']],
+])('when the filter %j becomes %j, %j still wait', (before, now, expected) => {
+  const waiting = [{ title: 'Rust beta' }, { title: 'Matched in its article' }]
+  expect(titles(refilter(waiting, before, now))).toEqual(expected)
 })
 
 test('a filter without a keyword is refused', () => {

@@ -60,6 +60,7 @@ const list = async () => (await feed('list')).text
 const embeds = () => bot.posts({ channel: here() }).map((post) => post.embeds[0])
 const titles = () => embeds().map(({ title }) => title)
 const titled = (...numbers) => numbers.map((n) => `Title ${n}`)
+const notices = () => bot.posts({ dm: 'moderator' }).map(({ content }) => content)
 const fetches = () => site.requests(`/${here()}`).length
 
 describe('/feed add', () => {
@@ -92,6 +93,24 @@ describe('/feed add', () => {
     publish(rss([1]))
     expect(await check()).toMatch(/^Posted 1 new item/)
     expect(titles()).toEqual(titled(1))
+  })
+
+  test('shows the latest item that passes the filter, to nobody else', async () => {
+    const reply = await add(rss([1, 3, 2, 4]), { filter: '-4', role: 'Subscribers' })
+    expect([reply.ephemeral, reply.message.embeds[0].title, titles()]).toEqual([true, 'Title 3', []])
+    expect(reply.message.mention_roles).toEqual([])
+  })
+
+  test('reads the feed in a job that is soon gone, and not in the request', async () => {
+    const lookups = () => bot.query("select status from jobs where type = 'feed-lookup'")
+    await bot.advance('2m')
+    let during
+    await add(async (_request, response) => {
+      during = await lookups()
+      response.end(rss([1]))
+    })
+    await bot.advance('2m')
+    expect([during.length, await lookups()]).toEqual([1, []])
   })
 
   test('posts in a thread', async () => {
@@ -228,6 +247,32 @@ describe('polling', () => {
     expect(titles()).toEqual(titled(1, 2, 3, 4))
   })
 
+  test('a poll that finds nothing new changes no data, though the bytes and the ETag differ', async () => {
+    let n = 0
+    await add((request, response) => tagged(`"${++n}"`, rss([1], `Gazette ${n}`))(request, response))
+    const [before] = await liveJobs()
+    await bot.advance('31m')
+    const [after] = await liveJobs()
+    expect(before.data.backlog.memory.seen).toHaveLength(23)
+    expect([fetches(), after.data]).toEqual([4, before.data])
+  })
+
+  test('a picture for adults shows only in an age-restricted channel', async () => {
+    const picture = (n, rating) =>
+      `<title>${n}</title><media:content url="https://gazette.example/${n}.jpg"><media:rating>${rating}</media:rating></media:content>`
+    const restricted = bot.world.addChannel('late', { nsfw: true }).name
+    const preview = await add(rss([picture(0, 'adult')]))
+    expect(preview.message.embeds[0]).not.toHaveProperty('image')
+    await feed('add', { url: publish(rss([])), channel: restricted })
+    publish(rss([picture(2, 'adult'), picture(1, 'nonadult')]))
+    await bot.advance('11m')
+    const shown = (name) => bot.posts({ channel: name }).map(({ embeds }) => embeds[0].image?.url.slice(-5))
+    expect([shown(here()), shown(restricted)]).toEqual([
+      ['1.jpg', undefined],
+      ['1.jpg', '2.jpg'],
+    ])
+  })
+
   test('an empty feed whose own date changes posts nothing', async () => {
     let day = 0
     await add((_request, response) =>
@@ -289,8 +334,9 @@ describe('polling', () => {
 })
 
 describe('a failing feed', () => {
-  test('backs off, pauses, says why, and is started again by /feed check', async () => {
+  test('backs off to a try a day, tells its owner once, and goes on by itself', async () => {
     await add(rss([1]), { every: '1m' })
+    const told = notices().length
     publish(status(503))
     await bot.advance('330s')
     expect(fetches()).toBe(2)
@@ -298,17 +344,34 @@ describe('a failing feed', () => {
     // Tries at minutes 1, 6, 16 and 36.
     await bot.advance('29m')
     expect(fetches()).toBe(4)
-    await bot.advance('1d')
+    expect(notices()).toHaveLength(told)
+    await bot.advance('2m')
+    expect(await list()).toMatch(/Failing \(4 checks in a row\).*HTTP 503.*once a day/)
+    await feed('edit', { feed: 'Gazette', every: '6h' })
+    await bot.advance('23h')
     expect(fetches()).toBe(5)
-    expect(await list()).toMatch(/Paused: The server answered HTTP 503/)
-    expect(await check()).toMatch(/^The check failed.*Paused/s)
+    await bot.advance('2h')
+    expect(fetches()).toBe(6)
+    expect(notices().slice(told)).toEqual([expect.stringMatching(/Gazette.*keeps failing.*having trouble/)])
+    expect(notices().at(-1)).not.toMatch(/503/)
 
     publish(rss([2, 1]))
-    expect(await check()).toMatch(/^Posted 1 new item/)
+    await bot.advance('1d')
     expect(await list()).not.toMatch(/Paused|Failing/)
     publish(rss([3, 2, 1]))
-    await bot.advance('61s')
+    await bot.advance('6h')
     expect(titles()).toEqual(titled(2, 3))
+  })
+
+  test('is still tried when its owner takes no DMs', async () => {
+    bot.world.closeDms('admin')
+    await feed('add', { url: publish(rss([])), channel: here(), every: 'daily' }, { user: 'admin' })
+    publish(status(404))
+    await bot.advance('2d 1m')
+    expect(await list()).toMatch(/once a day/)
+    publish(rss([1]))
+    await bot.advance('1d')
+    expect(titles()).toEqual(titled(1))
   })
 
   test('is left alone for as long as its server asks', async () => {
@@ -321,7 +384,7 @@ describe('a failing feed', () => {
     expect(titles()).toEqual(titled(1))
   })
 
-  test('is not paused by checks that a person asks for', async () => {
+  test('is not put off by checks that a person asks for', async () => {
     await add(rss([]))
     publish(status(500))
     for (const _ of range(1, 5)) expect(await check()).toMatch(/Failing \(1 check in a row\)/)
@@ -338,14 +401,23 @@ describe('a failing feed', () => {
     expect(titles()).toEqual(titled(1, 2))
   })
 
-  test('pauses at once when its channel is deleted, and posts nowhere else', async () => {
+  test('pauses at once when its channel is deleted, tells its owner, and goes on in another', async () => {
     await add(rss([]))
     publish(rss([1]))
     const before = bot.posts().map(({ id }) => id)
     bot.world.deleteChannel(here())
     await bot.advance('11m')
     expect(await list()).toMatch(/Paused: Its channel no longer exists/)
-    expect(bot.posts().filter(({ id }) => !before.includes(id))).toEqual([])
+    expect(bot.posts().filter(({ id }) => !before.includes(id))).toMatchObject([
+      { content: expect.stringMatching(/is paused. Its channel no longer exists.*\/feed edit/) },
+    ])
+    expect(notices().at(-1)).toMatch(/is paused/)
+
+    channel = undefined
+    const { text } = await feed('edit', { feed: 'Gazette', channel: here() })
+    expect(text).not.toMatch(/Paused|Failing/)
+    await bot.advance('11m')
+    expect(titles()).toEqual(titled(1))
   })
 
   test("loses nothing to Discord's outage", async () => {
@@ -367,6 +439,100 @@ describe('a failing feed', () => {
     expect(await check()).toMatch(/2 posted · 1 refused by Discord/)
     expect(titles()).toEqual(titled(2, 3))
     expect(embeds()[0].description).toBe('Text 2\nhttps://gazette.example/2')
+  })
+})
+
+describe('a feed that moves for good', () => {
+  const elsewhere = (page) => site.put(`/${here()}-new`, page)
+
+  test('goes on at its new address, which the channel cannot follow twice', async () => {
+    await add(rss([1]))
+    publish(redirect(elsewhere(rss([1])), 301))
+    await check()
+    publish(status(404))
+    const url = elsewhere(rss([2, 1]))
+    expect(await check()).toContain(url)
+    expect((await feed('add', { url, channel: here() })).text).toMatch(/already followed/)
+    expect([fetches(), titles()]).toEqual([2, titled(2)])
+  })
+
+  test('goes back when the redirect was a mistake', async () => {
+    await add(redirect(elsewhere(rss([1])), 308))
+    elsewhere(status(404))
+    publish(rss([2, 1]))
+    expect(await check()).toMatch(/^Posted 1/)
+    expect(await list()).not.toContain('-new')
+  })
+
+  test('does not move to something that is no feed', async () => {
+    await add(rss([1]))
+    publish(redirect(elsewhere('<html>For sale'), 301))
+    expect(await check()).not.toContain('-new')
+  })
+
+  test('gives way if the channel follows that address already', async () => {
+    await add(rss([1]))
+    await feed('add', { url: elsewhere(rss([1], 'Moved')), channel: here() })
+    publish(redirect(elsewhere(rss([2, 1])), 301))
+    await bot.advance('21m')
+    expect(titles()).toEqual(titled(2))
+    expect(notices().at(-1)).toMatch(/Gazette.*already follows/)
+  })
+})
+
+describe('/feed edit', () => {
+  const edit = async (options, actor) => (await feed('edit', { feed: 'Gazette', ...options }, actor)).text
+
+  test('changes everything in place, for what waits too, and posts nothing twice', async () => {
+    const url = publish(rss([1]))
+    await add(rss([1]))
+    publish(rss(range(7, 1)))
+    await check()
+    const [first, second] = [here(), bot.world.addChannel('second').name]
+    const changes = { channel: second, every: '2h', filter: '-6', role: 'Subscribers', format: 'link' }
+    expect(await edit(changes, { user: 'admin' })).toMatch(
+      /^Changed.*every 2 hours.*-6.*Pings <@&\d+> · Posts bare/s,
+    )
+    await bot.advance('121m')
+    const role = bot.posts({ channel: second })[0].mention_roles[0]
+    expect(
+      bot.posts({ channel: second }).map(({ content, mention_roles }) => [content, mention_roles]),
+    ).toEqual([5, 7].map((n) => [`<@&${role}> https://gazette.example/${n}`, [role]]))
+    expect(titles()).toEqual(titled(2, 3, 4))
+
+    await edit({ filter: 'none', ping: false, format: 'embed' })
+    publish(rss(range(8, 1)))
+    await check()
+    expect(bot.posts({ channel: second }).slice(2)).toMatchObject([
+      { content: '', embeds: [{ title: 'Title 8' }] },
+    ])
+
+    expect((await feed('add', { url, channel: second })).text).toMatch(/already followed/)
+    expect((await feed('add', { url, channel: first })).text).toMatch(/^Added/)
+    const [{ id }] = await liveJobs()
+    expect(await edit({ feed: id, channel: first })).toMatch(/already followed/)
+  })
+
+  test('says so when nothing changes, and keeps the next check', async () => {
+    await add(rss([]), { every: 'daily', filter: 'tea' })
+    const [{ nextRunAt }] = await liveJobs()
+    expect(await edit({})).toMatch(/Say what to change/)
+    expect(await edit({ channel: here(), every: '24h', filter: 'tea', format: 'embed' })).toMatch(
+      /like that already/,
+    )
+    expect(await liveJobs()).toMatchObject([{ nextRunAt }])
+  })
+
+  test('gives no ping or channel that the person could not use', async () => {
+    bot.world.overwrite(here(), 'moderator', { deny: ['MentionEveryone'] })
+    expect((await add(rss([]), { role: '@everyone' })).text).toMatch(/You cannot ping @everyone/)
+    bot.world.overwrite('random', 'bot', { allow: ['MentionEveryone'] })
+    await feed('add', { url: publish(rss([])), channel: 'random', role: '@everyone' }, { user: 'admin' })
+    expect(await edit({ channel: here() })).toMatch(/You cannot ping @everyone/)
+    expect(await edit({ channel: 'locked', ping: false })).toMatch(/bot cannot post/)
+    expect(await edit({ channel: here(), ping: false })).toMatch(/^Changed/)
+    expect(await edit({ role: '@everyone' })).toMatch(/needs a check of your rights/)
+    expect(await edit({ role: '@everyone' }, { channel: here() })).toMatch(/You cannot ping/)
   })
 })
 
@@ -401,6 +567,7 @@ describe('managing feeds', () => {
       ['add', { url: publish(rss([])) }],
       ['list'],
       ['check', { feed: id }],
+      ['edit', { feed: id, every: '1h' }],
       ['remove', { feed: id }],
     ]
     for (const [verb, options] of verbs)

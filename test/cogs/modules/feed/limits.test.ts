@@ -43,13 +43,13 @@ test('an operator can allow a shorter interval, or raise the default with a long
   expect(limits({ FEED_MIN_INTERVAL_SECONDS: '3600' }).usualIntervalMs).toBe(60 * MINUTE)
 })
 
-test('by default, the wait doubles up to six hours, and the tenth failure pauses', () => {
+test('by default, the wait doubles up to six hours, and from the tenth failure on it is a day', () => {
   const poll = { dueAt: 0, startedAt: 0, manual: false }
   let trouble = null
-  const waits = Array.from({ length: 10 }, () => {
-    trouble = worsen(trouble, { message: 'Down.' }, poll, limits().failuresToPause)
+  const waits = Array.from({ length: 11 }, () => {
+    trouble = worsen(trouble, { message: 'Down.' }, poll, limits().lastingFailures)
     return trouble.retryAt && trouble.retryAt / MINUTE
   })
-  expect(waits).toEqual([5, 10, 20, 40, 80, 160, 320, 360, 360, null])
+  expect(waits).toEqual([5, 10, 20, 40, 80, 160, 320, 360, 360, 1440, 1440])
   expect(worsen(null, { message: 'Busy.', waitMs: Infinity }, poll, 10).retryAt).toBe(1440 * MINUTE)
 })

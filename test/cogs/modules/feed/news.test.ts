@@ -39,6 +39,11 @@ const QUIRKS = {
     publishedAt: none,
     link: `${HOME}${n}?utm_term=${poll}`,
   }),
+  'a new site with new summaries each time': (n, poll) => ({
+    id: `${n}/${poll}`,
+    link: `${HOME}${poll}/${n}`,
+    summary: `${n} v${poll}`,
+  }),
   'a new domain each time': (n, poll) => ({ id: `${n}/${poll}`, link: `https://v${poll}.example.com/${n}` }),
 }
 
@@ -61,14 +66,14 @@ describe.each(Object.entries(QUIRKS))('a feed with %s', (_name, quirk) => {
   })
 })
 
-test('whatever part of a feed each poll shows, in any order, each later item is new exactly once', () => {
+test('whatever part of a feed each poll shows, in any order, each later item is new exactly once', async () => {
   const polls = fc.array(fc.shuffledSubarray(range(1, 25)), { minLength: 1, maxLength: 8 })
   const quirks = fc.constantFrom(...Object.keys(QUIRKS).filter((name) => !/differing|one link/.test(name)))
   const check = (states, quirk) => {
     const found = watch([[2, 1], ...states], QUIRKS[quirk]).flat()
     expect(found.sort()).toEqual([...new Set(states.flat())].filter((n) => n > 2).sort())
   }
-  fc.assert(fc.property(polls, quirks, check), { seed: 1, numRuns: 300 })
+  await fc.assert(fc.property(polls, quirks, check), { seed: 1, numRuns: 300 })
 })
 
 test('ids that only number the places do not hide news', () => {
@@ -83,6 +88,28 @@ test('ids that only number the places do not hide news', () => {
       place,
     ),
   ).toEqual([[4], [5]])
+})
+
+test.each([
+  ['has no dates', () => ({ publishedAt: none })],
+  ['has neither dates nor summaries', () => ({ publishedAt: none, summary: '' })],
+  ['dates everything anew', (_, poll) => ({ publishedAt: 2e12 + poll })],
+  [
+    'changes its summaries and its time zone',
+    (n, poll) => ({ summary: `${n} v${poll}`, publishedAt: item(n * 24 + poll * 2).publishedAt }),
+  ],
+])('a site that changes its ids and links, and %s, reposts nothing', (_name, quirk) => {
+  const moved = (n, poll) => ({ id: `${n}/${poll}`, link: `${HOME}${poll}/${n}`, ...quirk(n, poll) })
+  expect(watch([range(3, 1), range(4, 1)], moved)).toEqual([[4]])
+})
+
+test('titles that come again with later dates and other text are news', () => {
+  const stations = (n) => ({ title: n % 2 ? 'North' : 'South' })
+  expect(watch([range(2, 1), range(4, 3)], stations)).toEqual([[3, 4]])
+})
+
+test('an item from long before the feed was added is not news, even on top', () => {
+  expect(watch([range(3, 1), [-24 * 31, 4, 3, 2]])).toEqual([[4]])
 })
 
 test('dates decide the order, not places', () => {

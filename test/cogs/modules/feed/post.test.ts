@@ -1,6 +1,6 @@
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { renderPost, toPost } from '../../../../src/cogs/modules/feed/post.ts'
+import { renderMessage, renderPost, toPost } from '../../../../src/cogs/modules/feed/post.ts'
 import { item } from './items.ts'
 
 const render = (changes) => renderPost(toPost(item(1, changes)), 'Feed')
@@ -15,10 +15,27 @@ test('markdown in a feed stays text', () => {
 })
 
 test('an item without a title still shows its link', () => {
-  expect(render({ title: '' })).toMatchObject({ title: 'example.com', url: 'https://example.com/1' })
+  expect(render({ title: '' })).toMatchObject({ title: 'Feed', url: 'https://example.com/1' })
 })
 
-test("any text fits Discord's limits, with no character or escape cut in half", () => {
+test('an address in a summary stays whole, and one that would be cut is left out', () => {
+  const { description } = render({ summary: '_See_ https://a.example/x_y_z~1 or https://a.example/[b](c)' })
+  expect(description).toBe('\\_See\\_ https://a.example/x_y_z~1 or https://a.example/\\[b\\](c)')
+  expect(render({ summary: `${'a'.repeat(480)} https://a.example/long/path` }).description).toMatch(/a …$/)
+})
+
+test.each([
+  [{}, false, { content: 'https://example.com/1' }],
+  [{ adult: true }, true, { content: 'https://example.com/1' }],
+  [{ adult: true }, false, { content: 'https://example.com/1', flags: 4 }],
+  [{ link: undefined }, false, { embeds: [expect.objectContaining({ title: 'Title 1' })] }],
+])('as a link, an item with %o, for adults: %s', (changes, forAdults, message) => {
+  expect(renderMessage(toPost(item(1, changes)), { title: 'Feed', format: 'link' }, forAdults)).toEqual(
+    message,
+  )
+})
+
+test("any text fits Discord's limits, with no character or escape cut in half", async () => {
   const text = fc.string({
     unit: fc.constantFrom('a', '*', '\\', '😀', '_'),
     minLength: 1,
@@ -33,5 +50,5 @@ test("any text fits Discord's limits, with no character or escape cut in half", 
     expect(embed.title.replace(/\\[\\*_]/g, '')).toMatch(/^[a😀_…]*$/u)
     expect((embed.description + embed.author.name).isWellFormed()).toBe(true)
   }
-  fc.assert(fc.property(text, text, text, check), { seed: 1, numRuns: 50 })
+  await fc.assert(fc.property(text, text, text, check), { seed: 1, numRuns: 50 })
 })

@@ -1,5 +1,6 @@
 import { type CommandContext, command, JobError, WaitTimeoutError } from 'cogwork'
-import { countOf, describeFeed, type FoundFeed, nameOf } from './describe.ts'
+import { nameOf } from '../feed-job.ts'
+import { countOf, describeFeed, type FoundFeed } from './describe.ts'
 import { chooseFeed, feedOption } from './find.ts'
 
 const WAIT = '22s'

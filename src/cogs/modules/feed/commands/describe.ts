@@ -1,6 +1,8 @@
-import { channelMention, escapeMarkdown, type JobInfo, timestamp, truncate } from 'cogwork'
+import { escapeMarkdown, type JobInfo, timestamp, truncate } from 'cogwork'
 import { describeSchedule, upcoming } from 'cogwork/time'
-import { chosenSchedule, type FeedData } from '../feed-job.ts'
+import { pingText } from '../../_ping.ts'
+import { CHANNEL_GONE } from '../deliver.ts'
+import { chosenSchedule, type FeedData, nameOf } from '../feed-job.ts'
 
 export type FoundFeed = JobInfo<FeedData>
 
@@ -13,13 +15,9 @@ const HALTED: Partial<Record<FoundFeed['status'], string>> = {
 
 export const countOf = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
 
-export function nameOf({ data }: FoundFeed): string {
-  return `**${escapeMarkdown(data.title)}** in ${channelMention(data.channelId)}`
-}
-
 /** A few lines on a feed and its health, always under 2,000 characters. */
 export function describeFeed(feed: FoundFeed, { checks = 1 } = {}): string {
-  const { url, keywords, backlog, posted, refused } = feed.data
+  const { url, keywords, backlog, posted, refused, ping, format } = feed.data
   const schedule = chosenSchedule(feed.data, feed.schedule)
   const waiting = backlog.waiting.length + backlog.leftInFeed
   const facts = [
@@ -34,6 +32,7 @@ export function describeFeed(feed: FoundFeed, { checks = 1 } = {}): string {
     `\`${truncate(url.replaceAll('`', '%60'), SHOWN_CHARS.address)}\``,
     facts.filter(Boolean).join(' · '),
     keywords.length > 0 && `Filter: ${escapeMarkdown(truncate(keywords.join(', '), SHOWN_CHARS.filter))}`,
+    [ping && `Pings ${pingText(ping)}`, format === 'link' && 'Posts bare links'].filter(Boolean).join(' · '),
     health(feed),
   ]
     .filter(Boolean)
@@ -54,10 +53,13 @@ function health({ status, held, reason, data: { trouble } }: FoundFeed): string 
   const why = (text: string): string => escapeMarkdown(truncate(text, SHOWN_CHARS.reason))
   const halted = HALTED[status]
   if (held) return `⚠️ On hold: ${why(held)}`
-  if (!halted)
+  if (!halted) {
+    const pace = trouble?.lasting ? ' It is tried once a day at most.' : ''
     return trouble
-      ? `⚠️ Failing (${countOf(trouble.failures, 'check')} in a row): ${trouble.message}`
+      ? `⚠️ Failing (${countOf(trouble.failures, 'check')} in a row): ${trouble.message}${pace}`
       : undefined
+  }
   const cause = reason === trouble?.message ? reason : why(reason ?? 'No reason was given.')
-  return `⏸️ ${halted}: ${cause} \`/feed check\` starts it again.`
+  const remedy = cause === CHANNEL_GONE ? '`/feed edit` gives it another.' : '`/feed check` starts it again.'
+  return `⏸️ ${halted}: ${cause} ${remedy}`
 }

@@ -1,8 +1,6 @@
 import { type BaseContext, DISCORD_LIMITS, type JobProxy, option, truncate, UserError } from 'cogwork'
 import { FeedJob } from '../feed-job.ts'
-import { canonical } from '../fingerprint.ts'
-
-const STATUSES = ['running', 'idle', 'waiting', 'paused', 'stopped', 'failed'] as const
+import { hasAddress, STATUSES } from '../twins.ts'
 
 export const feedOption = option.string('Its name or address', {
   async autocomplete(ctx, text) {
@@ -35,7 +33,7 @@ export async function chooseFeed(ctx: BaseContext, typed: string): Promise<JobPr
   const address = URL.parse(/^https?:/i.test(text) ? text : `https://${text}`)
   const closestFirst: ((feed: JobProxy<FeedJob>) => boolean)[] = [
     ({ id }) => id === name,
-    ({ data }) => address !== null && canonical(data.url) === canonical(address.href),
+    ({ data }) => address !== null && hasAddress(data, address.href),
     ({ data }) => data.title.toLowerCase() === name,
     ({ data, label }) => name !== '' && `${data.title}\n${label}`.toLowerCase().includes(name),
   ]

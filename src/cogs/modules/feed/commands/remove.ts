@@ -1,5 +1,5 @@
 import { command } from 'cogwork'
-import { nameOf } from './describe.ts'
+import { nameOf } from '../feed-job.ts'
 import { chooseFeed, feedOption } from './find.ts'
 
 export const remove = command({

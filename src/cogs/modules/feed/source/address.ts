@@ -26,7 +26,7 @@ export function parseTypedAddress(typed: string): URL {
   )
 }
 
-/** Passes public http(s) addresses, and those whose `host` or `host:port` is trusted. It looks up no name. */
+/** Passes http(s) addresses with a public name, and those whose `host` or `host:port` is trusted. It looks up no name. */
 export function allowAddress(address: URL, trustedHosts: readonly string[]): AllowedUrl {
   const url = new URL(address)
   url.hash = ''
@@ -55,8 +55,12 @@ function findProblem(url: URL, trustedHosts: readonly string[]): string | undefi
   if (url.username || url.password) return 'An address cannot hold a user name or password.'
   if (url.href.length > MAX_ADDRESS_CHARS)
     return `An address can be at most ${MAX_ADDRESS_CHARS} characters long.`
-  if (isPublic(hostOf(url)) || trustedHosts.some((entry) => covers(entry, url))) return undefined
-  return "Only public hosts can be read. The bot's operator can allow others in `FEED_TRUSTED_HOSTS`."
+  if (trustedHosts.some((entry) => covers(entry, url))) return undefined
+  if (!isPublic(hostOf(url)))
+    return "Only public hosts can be read. The bot's operator can allow others in `FEED_TRUSTED_HOSTS`."
+  return ipaddr.isValid(hostOf(url))
+    ? "The bot runs on Cloudflare, which cannot fetch from an IP address. Give the site's name instead."
+    : undefined
 }
 
 // URL has already turned octal, hexadecimal, short and full-width spellings of an IP address into the usual one.

@@ -1,3 +1,5 @@
+import { monthOf } from './months.ts'
+
 // Date.parse knows only the North American abbreviations.
 const ZONES: Readonly<Record<string, string>> = {
   WET: '+0000',
@@ -21,8 +23,39 @@ const YEAR_FIRST = /^\d{4}[-/]\d\d?[-/]\d\d?(?!\d)/
 const NAMED_MONTH = /^(\d\d?[ -][a-z]{3,9}\.?[ -]|[a-z]{3,9}\.? \d\d?,? )\d{2,4}\b/i
 const LIMITS = { chars: 64, latestMs: Date.UTC(9999, 0) }
 
+const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+)
+const GERMAN_ZONES: Readonly<Record<string, string>> = { MEZ: 'CET', MESZ: 'CEST' }
+// The day, the month and the year, with what other languages put around them, up to the time.
+const DAY_FIRST =
+  /^\D*(\d\d?)(?:\.|er|º)?[ .-](?:de )?(\p{L}+|(?<=\.)\d\d?|\d\d?(?=[月월]))[月월]?\.?[ .-](?:de )?(\d{4})\D*/u
+const EAST_ASIAN = /^\D*(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일][^\d午오]*/u
+
 /** A feed's date as epoch milliseconds, taking UTC where it names no zone. An ambiguous one is no date. */
 export function parseDate(raw: string | undefined): number | undefined {
+  if (!raw || raw.length > LIMITS.chars) return undefined
+  const text = raw
+    .normalize()
+    .replace(/\s+/g, ' ')
+    .replace(/MES?Z$/, (zone) => GERMAN_ZONES[zone] ?? zone)
+  const [dayFirst, eastAsian] = [DAY_FIRST.exec(text), EAST_ASIAN.exec(text)]
+  const [matched, day, word, year] = dayFirst ?? [
+    eastAsian?.[0],
+    eastAsian?.[3],
+    eastAsian?.[2],
+    eastAsian?.[1],
+  ]
+  if (!matched || !word) return parseEnglishDate(text)
+  const english = word.length > 2 && MONTHS.find((name) => name.startsWith(word.toLowerCase()))
+  const month = english || MONTHS[/^\d/.test(word) ? Number(word) - 1 : (monthOf(word) ?? -1)]
+  const time = text.slice(matched.length).replace(/ Uhr\b/, '')
+  return month && !/[午오]/.test(time)
+    ? parseEnglishDate(`${day} ${month} ${year} ${time}`.trim())
+    : undefined
+}
+
+export function parseEnglishDate(raw: string | undefined): number | undefined {
   if (!raw || raw.length > LIMITS.chars) return undefined
   // The weekday goes first: it is often in another language, where `mar` is a Tuesday.
   const text = raw

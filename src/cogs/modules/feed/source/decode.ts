@@ -61,6 +61,8 @@ function decodeNarrow(bytes: Uint8Array, contentType: string): string {
   const legacy = encodings.filter((encoding) => encoding && !encoding.startsWith('utf-'))
   const specific = legacy.find((encoding) => encoding !== WESTERN)
   if (specific) return new TextDecoder(specific).decode(bytes)
+  const japanese = decodeJapanese(bytes)
+  if (japanese) return japanese
   const western = new TextDecoder(WESTERN).decode(bytes)
   if (isMostlyUtf8(utf8)) return decodeMixed(bytes, western)
   if (legacy.length === 0 && encodings.includes(undefined)) {
@@ -69,11 +71,30 @@ function decodeNarrow(bytes: Uint8Array, contentType: string): string {
       'The feed names a character encoding that is not supported. UTF-8 is.',
     )
   }
-  // Western words rarely have four accented letters in a row. Cyrillic, Greek or Chinese read this way is all such runs.
-  if (legacy.length === 0 && /[À-ÿ]{4}|[¡-ÿ]{6}/.test(western)) {
+  if (legacy.length === 0 && !looksWestern(western)) {
     throw new FeedError('feed-encoding', 'The feed is not UTF-8 and does not say which encoding it has.')
   }
   return western
+}
+
+// Of the legacy encodings only Shift_JIS shows itself: no other one's text has kana when it is read this way.
+function decodeJapanese(bytes: Uint8Array): string | undefined {
+  const text = new TextDecoder('shift_jis').decode(bytes)
+  const foreign = text.replace(/\p{ASCII}+/gu, '')
+  const kana = foreign.replace(/[^ぁ-ヶ]+/g, '').length
+  return kana >= Math.max(2, foreign.length / 10) && !text.includes('\uFFFD') ? text : undefined
+}
+
+// Western words rarely have four accented letters in a row, or one beside a sign such as ‰ or ±.
+// Cyrillic, Greek, Chinese or Korean read this way is full of both.
+function looksWestern(text: string): boolean {
+  if (/[À-ÿ]{4}|[¡-ÿ]{6}/.test(text)) return false
+  // The second byte of a Japanese or Chinese character may be an ASCII sign.
+  const runs = text.match(/[^\p{ASCII}\u00a0]+[{}\\^`]?/gu) ?? []
+  const odd = runs.filter(
+    (run) => run.length > 1 && /[{}\\^`\p{Cc}ƒ†‡ˆ‰˜‚¤¦¨¬¯¸¹¶±÷]|\p{L}[¼½¾]|[Œœ]$/u.test(run),
+  )
+  return odd.length * 4 <= runs.length
 }
 
 function encodingOf(label: string): string | undefined {

@@ -1,10 +1,11 @@
 import { FeedError } from '../feed-error.ts'
 import { type AllowedUrl, allowRedirect } from './address.ts'
 
-/** What a server gave us to ask "has it changed?" with. */
+/** What tells whether a document has changed: the server's own marks, and a hash of its bytes. */
 export interface Validators {
   etag?: string
   lastModified?: string
+  digest?: string
 }
 
 export interface DownloadOptions {
@@ -15,15 +16,16 @@ export interface DownloadOptions {
 }
 
 export interface Download {
-  /** The address after redirects, which relative links are resolved against. */
-  url: URL
-  bytes: Uint8Array
-  contentType: string
+  /** The address after the permanent redirects that came before any other. */
+  url: string
   validators: Validators
+  /** Missing when the document has not changed. Relative links start from its `url`, where all redirects led. */
+  body?: { url: URL; bytes: Uint8Array; contentType: string }
 }
 
-const LIMITS = { redirects: 5, validatorChars: 500 }
+const LIMITS = { redirects: 5, validatorChars: 500, digestBytes: 12 }
 const REDIRECTS = new Set([301, 302, 303, 307, 308])
+const PERMANENT = new Set([301, 308])
 const HEADERS = {
   accept:
     'application/rss+xml, application/atom+xml, application/feed+json, application/xml;q=0.9, application/json;q=0.8, */*;q=0.5',
@@ -37,12 +39,12 @@ const STATUS_HINTS: Readonly<Record<number, string>> = {
   429: 'it wants fewer requests',
 }
 
-/** Fetches a document within the limits. Returns undefined when `validators` show that it has not changed. */
+/** Fetches a document within the limits. */
 export async function download(
   url: AllowedUrl,
   validators: Validators,
   options: DownloadOptions,
-): Promise<Download | undefined> {
+): Promise<Download> {
   try {
     return await follow(url, validators, options)
   } catch (cause) {
@@ -55,27 +57,37 @@ export async function download(
 
 async function follow(
   first: AllowedUrl,
-  { etag, lastModified }: Validators,
+  known: Validators,
   { trustedHosts, maxBytes, signal }: DownloadOptions,
-): Promise<Download | undefined> {
+): Promise<Download> {
+  const { etag, lastModified } = known
   const headers = new Headers(HEADERS)
   if (etag) headers.set('if-none-match', etag)
   if (lastModified) headers.set('if-modified-since', lastModified)
   let url = first
+  let home = first
   for (let hops = 0; hops <= LIMITS.redirects; hops++) {
     const response = await fetch(url.href, { headers, signal, redirect: 'manual' })
     if (response.ok) {
+      const bytes = await readBody(response, maxBytes)
+      const digest = await digestOf(bytes)
+      const contentType = response.headers.get('content-type') ?? ''
       return {
-        url,
-        bytes: await readBody(response, maxBytes),
-        contentType: response.headers.get('content-type') ?? '',
-        validators: { etag: validator(response, 'etag'), lastModified: validator(response, 'last-modified') },
+        url: home.href,
+        validators: {
+          etag: validator(response, 'etag'),
+          lastModified: validator(response, 'last-modified'),
+          digest,
+        },
+        body: digest === known.digest ? undefined : { url, bytes, contentType },
       }
     }
     await response.body?.cancel()
-    if (response.status === 304 && (etag || lastModified)) return undefined
+    if (response.status === 304 && (etag || lastModified)) return { url: home.href, validators: known }
     if (!REDIRECTS.has(response.status)) throw statusError(response)
-    url = allowRedirect(response.headers.get('location'), url, trustedHosts)
+    const next = allowRedirect(response.headers.get('location'), url, trustedHosts)
+    if (url === home && PERMANENT.has(response.status)) home = next
+    url = next
   }
   throw new FeedError('feed-redirects', `The server redirects more than ${LIMITS.redirects} times.`)
 }
@@ -91,7 +103,17 @@ async function readBody(response: Response, maxBytes: number): Promise<Uint8Arra
     }
     chunks.push(chunk)
   }
-  return new Uint8Array(await new Blob(chunks).arrayBuffer())
+  const bytes = new Uint8Array(size)
+  for (const chunk of chunks.reverse()) {
+    size -= chunk.byteLength
+    bytes.set(chunk, size)
+  }
+  return bytes
+}
+
+async function digestOf(bytes: Uint8Array): Promise<string> {
+  const digest = await crypto.subtle.digest('SHA-256', bytes)
+  return btoa(String.fromCharCode(...new Uint8Array(digest, 0, LIMITS.digestBytes)))
 }
 
 function validator(response: Response, name: string): string | undefined {

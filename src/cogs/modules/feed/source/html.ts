@@ -14,7 +14,7 @@ const FEED_TYPE = /^(application\/(rss|atom|rdf)\+xml|application\/feed\+json)\b
 const GENERIC_TYPE = /^(application\/json|(application|text)\/xml)\s*(;|$)/
 
 // The tokenizer, not the parser: the parser's stack of open tags takes quadratic time on deep nesting.
-function visit(html: string, visitor: Visitor): void {
+export function visit(html: string, visitor: Visitor): void {
   let tag = ''
   let attributes = new Map<string, string>()
   let attribute = ''

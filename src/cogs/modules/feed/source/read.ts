@@ -3,9 +3,10 @@ import { FeedError } from '../feed-error.ts'
 import type { Feed } from '../item.ts'
 import { allowAddress, parseTypedAddress } from './address.ts'
 import { decode } from './decode.ts'
-import { type DownloadOptions, download, type Validators } from './download.ts'
+import { type Download, type DownloadOptions, download, type Validators } from './download.ts'
 import { advertisedFeeds } from './html.ts'
-import { parseFeed } from './parse.ts'
+import { type Document, openFeed } from './parse.ts'
+import { changedEntries, packStretches, stretchesOf } from './stretches.ts'
 
 export interface ReadOptions {
   trustedHosts: readonly string[]
@@ -13,36 +14,50 @@ export interface ReadOptions {
   timeoutMs: number
 }
 
-export interface Reading {
-  /** The address to poll. Redirects are followed afresh each time, since a mistaken one gets taken back. */
-  url: string
-  feed: Feed
+/** What an earlier reading left behind, to spare the next one work. */
+export interface Known {
   validators: Validators
+  stretches?: string
+  /** The most items that may be parsed without the rest. */
+  skimLimit?: number
+}
+
+export interface Reading {
+  /** The address to poll: the one that was asked for, or where it has moved for good. */
+  url: string
+  validators: Validators
+  /** Missing when no item has changed. */
+  feed?: Feed
+}
+
+export interface Found extends Required<Reading> {
+  /** The address that was asked for, if it has moved. */
+  formerUrl?: string
 }
 
 const MAX_ADVERTISED_TRIES = 3
 
-/** Reads a known feed. Returns undefined when it has not changed. */
-export async function readFeed(
-  address: string,
-  validators: Validators,
-  options: ReadOptions,
-): Promise<Reading | undefined> {
-  const found = await withDeadline(options, (limits) => open(new URL(address), validators, limits))
-  if (Array.isArray(found)) throw new FeedError('not-a-feed', 'The address no longer gives a feed.')
-  return found
+/** Reads a known feed, and parses no more of it than has changed. */
+export async function readFeed(address: string, known: Known, options: ReadOptions): Promise<Reading> {
+  const { url, validators, body } = await withDeadline(options, (limits) =>
+    download(allowAddress(new URL(address), limits.trustedHosts), known.validators, limits),
+  )
+  if (!body) return { url, validators }
+  const document = open(body)
+  if (Array.isArray(document)) throw new FeedError('not-a-feed', 'The address no longer gives a feed.')
+  return { url, validators, feed: parseChanges(document, known) }
 }
 
 /** Reads the feed at an address that someone typed, or else the one that the page there advertises. */
-export function findFeed(typed: string, options: ReadOptions): Promise<Reading> {
+export function findFeed(typed: string, options: ReadOptions): Promise<Found> {
   return withDeadline(options, async (limits) => {
-    const found = (await open(parseTypedAddress(typed), {}, limits)) ?? []
+    const found = await readAnything(parseTypedAddress(typed), limits)
     if (!Array.isArray(found)) return found
     let failure: FeedError | undefined
     for (const candidate of found.slice(0, MAX_ADVERTISED_TRIES)) {
       try {
-        const reading = await open(candidate, {}, limits)
-        if (reading && !Array.isArray(reading)) return reading
+        const reading = await readAnything(candidate, limits)
+        if (!Array.isArray(reading)) return reading
       } catch (cause) {
         if (!(cause instanceof FeedError)) throw cause
         failure ??= cause
@@ -55,19 +70,33 @@ export function findFeed(typed: string, options: ReadOptions): Promise<Reading> 
   })
 }
 
-/** A feed; or the feeds that the document advertises, if it is not one; or undefined if it is unchanged. */
-async function open(
-  address: URL,
-  validators: Validators,
-  limits: DownloadOptions,
-): Promise<Reading | URL[] | undefined> {
-  const url = allowAddress(address, limits.trustedHosts)
-  const document = await download(url, validators, limits)
-  if (!document) return undefined
-  const text = decode(document.bytes, document.contentType)
-  if (text.trim() === '') throw new FeedError('not-a-feed', 'The server answered with an empty document.')
-  const feed = parseFeed(text, document.url)
-  return feed ? { url: url.href, feed, validators: document.validators } : advertisedFeeds(text, document.url)
+async function readAnything(address: URL, limits: DownloadOptions): Promise<Found | URL[]> {
+  const asked = allowAddress(address, limits.trustedHosts)
+  const { url, validators, body } = await download(asked, {}, limits)
+  const document = body ? open(body) : []
+  if (Array.isArray(document)) return document
+  const stretches = packStretches(stretchesOf(document.entries))
+  const formerUrl = url === asked.href ? undefined : asked.href
+  return { url, formerUrl, validators, feed: { ...document.parse(document.entries), stretches } }
+}
+
+/** A feed, or else the feeds that the document advertises. */
+function open({ bytes, contentType, url }: NonNullable<Download['body']>): Document | URL[] {
+  const text = decode(bytes, contentType)
+  if (!/\S/.test(text)) throw new FeedError('not-a-feed', 'The server answered with an empty document.')
+  return openFeed(text, url) ?? advertisedFeeds(text, url)
+}
+
+function parseChanges(
+  { entries, parse }: Document,
+  { stretches: known, skimLimit = 0 }: Known,
+): Feed | undefined {
+  const all = stretchesOf(entries)
+  const stretches = packStretches(all)
+  if (stretches === known) return undefined
+  const changed = changedEntries(all, known ?? '')
+  const parsed = changed.length <= skimLimit ? changed : entries
+  return { ...parse(parsed), stretches, unread: entries.length - parsed.length }
 }
 
 // AbortSignal.timeout cannot be cancelled, and a pending timer keeps the job's object awake and billed.

@@ -18,8 +18,6 @@ test.each([
   ['feed:http://example.com/rss', 'http://example.com/rss'],
   ['“https://bücher.example/neu”', 'https://xn--bcher-kva.example/neu'],
   ['https://localhost.example.com/', 'https://localhost.example.com/'],
-  ['http://93.184.216.34/', 'http://93.184.216.34/'],
-  ['http://[2606:2800:220:1::1]/', 'http://[2606:2800:220:1::1]/'],
 ])('%s is read as %s', (typed, expected) => {
   expect(allow(typed)).toBe(expected)
 })
@@ -35,7 +33,7 @@ test.each(
   expect(() => allow(`http://${host}:8080/feed`)).toThrow(/Only public hosts.*FEED_TRUSTED_HOSTS/)
 })
 
-test('no private IPv4 address passes, however it is spelled', () => {
+test('no private IPv4 address passes, however it is spelled', async () => {
   const address = fc.oneof(
     ...[
       [0x0a000000, 24],
@@ -51,7 +49,7 @@ test('no private IPv4 address passes, however it is spelled', () => {
       expect(() => allow(`http://${host}/`)).toThrow(/Only public hosts/)
     }
   }
-  fc.assert(fc.property(address, check), { seed: 1 })
+  await fc.assert(fc.property(address, check), { seed: 1 })
 })
 
 test.each([
@@ -60,6 +58,8 @@ test.each([
   ['data:text/xml,<rss/>', /Only http and https/],
   ['https://me:secret@example.com/', /user name or password/],
   [`https://example.com/${'a'.repeat(1000)}`, /at most 1000 characters/],
+  ['http://93.184.216.34/', /cannot fetch from an IP address/],
+  ['http://[2606:2800:220:1::1]/', /cannot fetch from an IP address/],
   ['my favourite blog', /not a web address/],
   ['', /not a web address/],
 ])('%s is refused', (typed, reason) => {
@@ -70,6 +70,7 @@ test.each([
   ['wiki.internal', 'http://wiki.internal:81/', true],
   ['WIKI.internal', 'http://wiki.internal./', true],
   ['http://10.0.0.5:81/feed', 'http://10.0.0.5:81/', true],
+  ['93.184.216.34', 'http://93.184.216.34/', true],
   ['10.0.0.5:443', 'https://10.0.0.5/', true],
   ['fd00::5', 'http://[fd00::5]:81/', true],
   ['10.0.0.5:81', 'http://10.0.0.5:82/', false],

@@ -69,6 +69,15 @@ test('byte-order marks go, and line ends become one kind', () => {
   expect(decode(new Uint8Array(utf8('\uFEFF\uFEFFa\r\nb\rc\r\r\nd')))).toBe('a\nb\nc\nd')
 })
 
+test('unlabelled Shift_JIS is told by its kana, and Western text is not taken for it', () => {
+  expect(read(document(hex('82b182f182c982bf82cd')))).toBe('こんにちは')
+  expect(read(document(hex('93636166e9859420c7e3')))).toBe('“café…” Çã')
+})
+
+test.each(['93fa967b8cea', 'c7d1b1b9', 'd6d0cec4', 'a4a4a4e5'])('unlabelled %s is refused', (bytes) => {
+  expect(() => decode(document(hex(bytes)))).toThrow(/does not say which encoding/)
+})
+
 test('an encoding that cannot be known is refused, not guessed', () => {
   expect(() => decode(document(PRIVET))).toThrow(/does not say which encoding/)
   expect(() => decode(document(PRIVET, 'x-unheard-of'))).toThrow(/not supported/)

@@ -1,12 +1,12 @@
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { FeedError } from '../../../../../src/cogs/modules/feed/feed-error.ts'
+import { fingerprint, pack } from '../../../../../src/cogs/modules/feed/fingerprint.ts'
 import { parseDate } from '../../../../../src/cogs/modules/feed/source/dates.ts'
 import { advertisedFeeds, htmlToText } from '../../../../../src/cogs/modules/feed/source/html.ts'
-import { parseFeed } from '../../../../../src/cogs/modules/feed/source/parse.ts'
 import { SAMPLES, sample } from '../site.ts'
+import { parse } from './parse.ts'
 
-const parse = (text) => parseFeed(text, new URL('https://gazette.example/feed'))
 const rss = (item) => `<rss version="2.0"><channel><title>T</title><item>${item}</item></channel></rss>`
 
 test.each(SAMPLES)('%s gives the same items as the other formats', (name) => {
@@ -58,6 +58,17 @@ test.each([
   ['<title>A</title><link>\n //cdn.example/a b </link>', { link: 'https://cdn.example/a%20b' }],
   [`<title>A</title><link>/${'a'.repeat(2048)}</link>`, { link: undefined }],
   ['<title>A</title><enclosure url="/1.mp3" type="audio/mpeg"/>', { link: 'https://gazette.example/1.mp3' }],
+  ['<title>The &lt;a href="x"&gt; tag</title>', { title: 'The <a href="x"> tag' }],
+  ['<title>A</title><itunes:author>Bo Lind</itunes:author>', { author: 'Bo Lind' }],
+  [
+    '<description>&amp;lt;p&amp;gt;Fish &amp;amp;amp; chips&amp;lt;/p&amp;gt;</description>',
+    { summary: 'Fish & chips' },
+  ],
+  ['<description><![CDATA[&lt;p&gt;Hello&lt;/p&gt;]]></description>', { summary: 'Hello' }],
+  [
+    '<description>Write &amp;lt;p&amp;gt;hi&amp;lt;/p&amp;gt; there</description>',
+    { summary: 'Write <p>hi</p> there' },
+  ],
   ['<description>Only a <b>note</b></description>', { title: '', summary: 'Only a note' }],
 ])('the item %s is read', (item, expected) => {
   expect(parse(rss(item)).items).toMatchObject([expected])
@@ -79,6 +90,40 @@ test('what surrounds the root element is ignored, and entities are never expande
   ])
 })
 
+test.each([
+  ['<!DOCTYPE html>\n', ''],
+  ['<html><head></head><body>', '</body></html>'],
+])('a feed that is only wrapped in %s is a feed', (before, after) => {
+  expect(parse(before + rss('<title>A</title>') + after).items).toMatchObject([{ title: 'A' }])
+})
+
+test.each(['"1"', '"1.1"', '1.1'])('a JSON feed may give its version as %s', (version) => {
+  expect(parse(`{"version":${version},"items":[{"id":"1","title":"A"}]}`).items).toMatchObject([
+    { title: 'A' },
+  ])
+})
+
+test.each([
+  '<rss><channel><itunes:author>Bo</itunes:author><item><title>A</title></item></channel></rss>',
+  '<feed><entry><title>A</title></entry><author><name>Bo</name></author></feed>',
+  '{"version":"1.1","authors":[{"name":"Bo"}],"items":[{"title":"A"}]}',
+])("an item without an author has its feed's: %s", (text) => {
+  expect(parse(text).items).toMatchObject([{ author: 'Bo' }])
+})
+
+// These are the fingerprints that version 0.1.0 stored for the same items.
+test.each([
+  ['<title>The &lt;a href="x"&gt; tag</title>', '...........VHaZ........'],
+  ['<description>&amp;lt;p&amp;gt;Hello&amp;lt;/p&amp;gt;</description>', '...............OQ5e....'],
+  ['<title>A</title><pubDate>24 Dez 2026 10:00 GMT</pubDate>', '...........rGO5........'],
+  [
+    '<title>A</title><description>&lt;img src="/a.png" alt="A cat"&gt;</description>',
+    '...........rGO5........',
+  ],
+])('reading %s better does not make it another item', (item, print) => {
+  expect(pack(parse(rss(item)).items.map(fingerprint))).toBe(print)
+})
+
 test('quoting a feed does not change what a document is', () => {
   const quoted = `<![CDATA[ ${rss('<title>Inner</title>')} ]]>`
   expect(
@@ -92,7 +137,7 @@ test.each(SAMPLES)('%s cut short is an error, not a shorter feed', (name) => {
   expect(() => parse(sample(name).slice(0, -60))).toThrow(/cut short or malformed/)
 })
 
-test('a damaged feed gives well-formed text or a FeedError', () => {
+test('a damaged feed gives well-formed text or a FeedError', async () => {
   const damage = fc.constantFrom(
     '',
     '<',
@@ -116,10 +161,13 @@ test('a damaged feed gives well-formed text or a FeedError', () => {
     }
     for (const item of feed?.items ?? []) expect(item.title + item.summary).not.toMatch(/\p{Cs}|\0/u)
   }
-  fc.assert(fc.property(fc.constantFrom(...SAMPLES.map(sample)), fc.nat(1000), fc.nat(30), damage, check), {
-    seed: 1,
-    numRuns: 300,
-  })
+  await fc.assert(
+    fc.property(fc.constantFrom(...SAMPLES.map(sample)), fc.nat(1000), fc.nat(30), damage, check),
+    {
+      seed: 1,
+      numRuns: 300,
+    },
+  )
 })
 
 test('deeply nested HTML is read', () => {
@@ -134,6 +182,17 @@ test.each([
   ['2026-12-21T10:00:00.5-05:00', '2026-12-21T15:00:00.500Z'],
   ['2026-12-21T10:00:00', '2026-12-21T10:00:00Z'],
   ['2026-12-21 10:00', '2026-12-21T10:00:00Z'],
+  ['Qui, 24 Dez 2026 10:00:00 -0300', '2026-12-24T13:00:00Z'],
+  ['mar., 14 juil. 2026 10:00:00 +0200', '2026-07-14T08:00:00Z'],
+  ['Di, 5. Mai 2026 10:00 MESZ', '2026-05-05T08:00:00Z'],
+  ['3 de agosto de 2026', '2026-08-03T00:00:00Z'],
+  ['ti, 3 marraskuuta 2026 10:00:00 +0200', '2026-11-03T08:00:00Z'],
+  ['Пн, 12 окт 2026 10:00:00 +0300', '2026-10-12T07:00:00Z'],
+  ['火, 15 9月 2026 10:00:00 +0900', '2026-09-15T01:00:00Z'],
+  ['2026年9月15日 10:00', '2026-09-15T10:00:00Z'],
+  ['24.12.2026 10:00', '2026-12-24T10:00:00Z'],
+  ['21-Dec-2026 10:00 GMT', '2026-12-21T10:00:00Z'],
+  ['3 lip 2026', undefined],
   ['01/02/2026', undefined],
   ['Issue 5', undefined],
   ['0001-01-01T00:00:00Z', undefined],

@@ -22,18 +22,32 @@ describe.each(SAMPLES)('%s', (name) => {
   test.each(Object.keys(SAVED_AS))('saved as %s gives the same items', async (form) => {
     const { feed } = await find(sample(name))
     expect(feed.items[0].title).toBe('Crème brûlée for €5 & less')
-    expect((await find(SAVED_AS[form](sample(name)))).feed).toEqual(feed)
+    const { title, items } = (await find(SAVED_AS[form](sample(name)))).feed
+    expect([title, items]).toEqual([feed.title, feed.items])
   })
 })
 
 test('a feed that has not changed is not downloaded again', async () => {
   const { url, validators } = await find(tagged('W/"1"', rss([1])))
-  expect(await readFeed(url, validators, options)).toBeUndefined()
+  expect(await readFeed(url, { validators }, options)).toEqual({ url, validators })
   site.put('/page', tagged('W/"2"', rss([2, 1])))
-  expect(await readFeed(url, validators, options)).toMatchObject({
+  expect(await readFeed(url, { validators }, options)).toMatchObject({
     validators: { etag: 'W/"2"' },
     feed: { items: [{ id: 'id-2' }, { id: 'id-1' }] },
   })
+})
+
+test('the same bytes are not parsed again, nor are the same items under a new date', async () => {
+  const { url, validators, feed } = await find(rss([1]))
+  expect((await readFeed(url, { validators }, options)).feed).toBeUndefined()
+  site.put('/page', rss([1]).replace('<item>', '<lastBuildDate>today</lastBuildDate><item>'))
+  expect((await readFeed(url, { validators, stretches: feed.stretches }, options)).feed).toBeUndefined()
+  expect((await readFeed(url, { validators }, options)).feed.items).toHaveLength(1)
+})
+
+test('a permanent redirect that follows a passing one moves nothing', async () => {
+  const via = site.put('/via', redirect(site.put('/good', rss([1])), 301))
+  expect((await find(redirect(via))).url).toBe(`http://${site.host}/page`)
 })
 
 test('Last-Modified is sent back as it came, and an overlong ETag is not kept', async () => {
@@ -41,7 +55,7 @@ test('Last-Modified is sent back as it came, and an overlong ETag is not kept', 
   const { url, validators } = await find(
     status(200, { 'last-modified': date, etag: 'x'.repeat(501) }, rss([1])),
   )
-  await readFeed(url, validators, options)
+  await readFeed(url, { validators }, options)
   expect(site.requests().at(-1).headers['if-modified-since']).toBe(date)
   expect(site.requests().at(-1).headers).not.toHaveProperty('if-none-match')
 })
@@ -51,7 +65,7 @@ test.each([301, 302, 303, 307, 308])(
   async (code) => {
     site.put('/blog/feed', rss(['<link>first</link>']))
     expect(await find(redirect('blog/feed', code))).toMatchObject({
-      url: `http://${site.host}/page`,
+      url: `http://${site.host}${[301, 308].includes(code) ? '/blog/feed' : '/page'}`,
       feed: { items: [{ link: `http://${site.host}/blog/first` }] },
     })
   },
@@ -64,13 +78,13 @@ test('a page leads to the first feed it advertises that can be read', async () =
 
 test('a feed that has become a page is a failure, not a move to another feed', async () => {
   const url = site.put('/was-a-feed', advertising(site.put('/good', rss([1]))))
-  await expect(readFeed(url, {}, options)).rejects.toThrow(/no longer gives a feed/)
+  await expect(readFeed(url, { validators: {} }, options)).rejects.toThrow(/no longer gives a feed/)
 })
 
 test('a host that is not trusted gets no request, whether typed, redirected to or advertised', async () => {
   const url = untrusted.put('/feed', rss([1]))
   await expect(findFeed(url, options)).rejects.toThrow(/^Only public hosts/)
-  await expect(readFeed(url, {}, options)).rejects.toThrow(/^Only public hosts/)
+  await expect(readFeed(url, { validators: {} }, options)).rejects.toThrow(/^Only public hosts/)
   await expect(find(redirect(url))).rejects.toThrow(/redirects to an address that is refused/)
   await expect(find(advertising(url))).rejects.toThrow(/advertises a feed that cannot be read. Only public/)
   expect(untrusted.requests()).toEqual([])
