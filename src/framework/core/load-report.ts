@@ -9,7 +9,7 @@ export interface CogReport {
   status: 'loaded' | 'skipped' | 'failed' | 'ignored'
   /** Why it is not loaded. */
   reason?: string
-  /** The error's code: `config`, `invalid-command`, `conflict`, `setup-timeout`, `discovery` or `setup`. */
+  /** The error's code: `config`, `invalid-command`, `conflict`, `setup-timeout`, `discovery` or `setup`. Or `replaced`. */
   code?: string
   /** Where its code threw. */
   stack?: string

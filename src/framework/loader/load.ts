@@ -1,6 +1,6 @@
 // Loads the cogs, once in each isolate.
 
-import { SERVICES, type Service } from '../context/registry.ts'
+import type { Service } from '../context/registry.ts'
 import { withTimeout } from '../core/async.ts'
 import { CogworkError, ConfigError, causeChain, messageOf } from '../core/errors.ts'
 import { LIMITS } from '../core/limits.ts'
@@ -11,11 +11,12 @@ import { gatewayEvents } from '../gateway/catalog.ts'
 import { readIntents } from '../gateway/intents.ts'
 import { READY_JOBS } from '../jobs/api/ready-jobs.ts'
 import { describeError, redact } from '../telemetry/log.ts'
-import { Catalog, type Contribution } from './catalog.ts'
+import { Catalog } from './catalog.ts'
 import type { Bot, CogDefinition } from './cog.ts'
 import { contributionOf } from './contribution.ts'
 import { isIgnored } from './ignore.ts'
 import type { CogSource } from './manifest.ts'
+import { Roster } from './roster.ts'
 
 export interface LoadOptions {
   cogs: readonly CogSource[]
@@ -61,7 +62,7 @@ function priorityOf(path: string, priorities: LoadOptions['priorities']): number
 /** Runs one file's `setup`. What it adds is only collected, so a failure leaves nothing behind. */
 async function runSetup(
   source: CogSource,
-  catalog: Catalog,
+  roster: Roster,
   config: Config,
   timeoutMs: number,
 ): Promise<Attempt> {
@@ -88,7 +89,7 @@ async function runSetup(
       }
     },
     use<T>({ name }: Service<T>): T {
-      const value = catalog.entries(SERVICES, new Set()).get(name)
+      const value = roster.service(name)
       if (value !== undefined) return value as T
       throw new ConfigError(
         name,
@@ -130,14 +131,19 @@ function reportOf({ source, startedAt, durationMs, added }: Attempt, priority: n
   }
 }
 
-function commit(attempt: Attempt, priority: number, catalog: Catalog, intents: string[]): CogReport[] {
+function commit(attempt: Attempt, priority: number, roster: Roster, intents: string[]): CogReport[] {
   const report = reportOf(attempt, priority)
-  const { path } = attempt.source
-  let contributions: Contribution[]
+  const { path, builtIn = false } = attempt.source
   try {
     if (attempt.error) throw attempt.error
-    contributions = attempt.added.map((cog) => contributionOf(cog, path, intents))
-    catalog.add(contributions)
+    const contributions = attempt.added.map((cog) => contributionOf(cog, path, intents))
+    if (contributions.length === 0) return [{ ...report, warnings: ['Its setup added no cog.'] }]
+    const reports = contributions.map(({ cog: { name, description }, warnings }) => ({
+      ...report,
+      ...{ name, description, warnings },
+    }))
+    roster.add(contributions, reports, builtIn)
+    return reports
   } catch (cause) {
     const unconfigured = causeChain(cause).find((link) => link instanceof ConfigError)
     if (unconfigured)
@@ -147,13 +153,6 @@ function commit(attempt: Attempt, priority: number, catalog: Catalog, intents: s
     const stack = cause instanceof CogworkError ? undefined : describeError(cause).stack
     return [{ ...report, status: 'failed', code, reason: message, stack }]
   }
-  if (contributions.length === 0) return [{ ...report, warnings: ['Its setup added no cog.'] }]
-  return contributions.map(({ cog: { name, description }, warnings }) => ({
-    ...report,
-    name,
-    description,
-    warnings,
-  }))
 }
 
 /** Groups load in order and the files in a group at once. They are added in path order, whichever ends first. */
@@ -165,8 +164,9 @@ export async function loadCogs(options: LoadOptions, config: Config, settings: S
   report.startedAt = Date.now()
   for (const eventClass of [...frameworkEvents, ...gatewayEvents])
     catalog.eventClasses.set(eventClass.type, eventClass)
-  catalog.add([contributionOf({ ...CORE, jobs: READY_JOBS }, 'the framework', intents)])
-  catalog.cogs.delete(CORE.name)
+  const roster = new Roster()
+  const core = { source: { path: 'the framework' }, added: [{ ...CORE, jobs: READY_JOBS }] }
+  commit({ ...core, startedAt: report.startedAt, durationMs: 0 }, 0, roster, intents)
 
   // Of two files with one path the later wins, so a project can replace a built-in cog.
   const sources = [...new Map(options.cogs.map((source) => [source.path, source])).values()]
@@ -176,14 +176,24 @@ export async function loadCogs(options: LoadOptions, config: Config, settings: S
     const startedAt = Date.now()
     const wanted = group.filter(({ path }) => !isIgnored(path, settings.cogIgnore))
     const attempts = await Promise.all(
-      wanted.map((source) => runSetup(source, catalog, config, setupTimeoutMs)),
+      wanted.map((source) => runSetup(source, roster, config, setupTimeoutMs)),
     )
-    for (const attempt of attempts) report.cogs.push(...commit(attempt, priority, catalog, intents))
+    for (const attempt of attempts) report.cogs.push(...commit(attempt, priority, roster, intents))
     for (const source of group.filter((candidate) => !wanted.includes(candidate))) {
       const unread = reportOf({ source, startedAt, durationMs: 0, added: [] }, priority)
       report.cogs.push({ ...unread, status: 'ignored', reason: 'It is listed in COG_IGNORE.' })
     }
     report.groups.push({ priority, cogs: wanted.length, startedAt, durationMs: Date.now() - startedAt })
+  }
+  for (const contribution of roster.settle()) catalog.add(contribution)
+  catalog.cogs.delete(CORE.name)
+  // A cog has one line under its name, so a built-in whose name was taken has none.
+  report.cogs = report.cogs.filter(({ code, name }) => code !== 'replaced' || !catalog.cogs.has(name))
+  for (const source of options.cogs.filter((one) => one.builtIn && !sources.includes(one))) {
+    const winner = report.cogs.find(({ path, status }) => path === source.path && status === 'loaded')
+    // A checkout may list its built-in cogs twice.
+    if (!sources.some(({ path, builtIn }) => builtIn && path === source.path))
+      winner?.warnings.push('It has the path of a built-in cog, which is therefore not loaded.')
   }
   report.durationMs = Date.now() - report.startedAt
   return catalog

@@ -8,4 +8,6 @@ export interface CogSource {
   load?: () => Promise<unknown>
   /** Why the file cannot be loaded, with file and line. */
   problem?: string
+  /** It comes with Cogwork, and gives way to an author's cog that wants one of its names. */
+  builtIn?: boolean
 }

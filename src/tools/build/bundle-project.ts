@@ -1,5 +1,5 @@
 import { realpathSync } from 'node:fs'
-import { dirname, join, resolve } from 'node:path'
+import { dirname, resolve } from 'node:path'
 import type { BuildFailure, Message, Plugin } from 'esbuild'
 import { CogworkError } from '../../framework/core/errors.ts'
 import { type Bundle, bundleWorker } from '../runtime/bundle.ts'
@@ -7,8 +7,8 @@ import { isInside, relativePath } from '../runtime/files.ts'
 import { WORKER_GLOBAL } from '../runtime/harness/protocol.ts'
 import type { Project } from '../runtime/project.ts'
 import { cachedBundle } from './bundle-cache.ts'
-import { COG_FOLDER, type CogSelection, cogSources } from './cog-sources.ts'
-import { type Discovery, discoverCogs, type FoundCog } from './discover.ts'
+import { type CogSelection, discoverProject } from './cog-sources.ts'
+import type { Discovery, FoundCog } from './discover.ts'
 import { manifestFile, renderManifest } from './manifest.ts'
 
 export interface ProjectBundle extends Omit<Discovery, 'helpers'> {
@@ -29,12 +29,7 @@ export async function bundleProject(
     const plugins = [useManifest(root, manifest), exposeWorker(root), resolveFromProject(root)]
     return cachedBundle(project, [manifest, sourceMap], () => bundleWorker(project, { plugins, sourceMap }))
   }
-  const found = await discoverCogs({
-    root,
-    base: join(root, COG_FOLDER),
-    ...(await cogSources(project, options)),
-    listExports: async (file) => (await bundleCog(file)).exports,
-  })
+  const found = await discoverProject(project, options, async (file) => (await bundleCog(file)).exports)
   // esbuild stops at the first stage with errors, so setting some cogs aside can bring more faults to light.
   for (let { cogs } = found; ; ) {
     try {
@@ -135,13 +130,15 @@ function exposeWorker(root: string): Plugin {
   }
 }
 
-/** Gives a cog that lives outside the project the project's own copy of the framework. */
+/** Gives a cog that lives outside the project, or in a package, the project's own copy of the framework. */
 function resolveFromProject(root: string): Plugin {
   return {
     name: 'resolve-from-project',
     setup(builder) {
       builder.onResolve({ filter: /^cogwork(\/|$)/ }, ({ path, resolveDir, kind }) =>
-        isInside(root, resolveDir) ? undefined : builder.resolve(path, { resolveDir: root, kind }),
+        isInside(root, resolveDir) && !isInside(resolve(root, 'node_modules'), resolveDir)
+          ? undefined
+          : builder.resolve(path, { resolveDir: root, kind }),
       )
     },
   }

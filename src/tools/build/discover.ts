@@ -13,6 +13,8 @@ export interface FoundCog {
   form?: SetupForm
   /** Why it cannot be loaded, with file and line. */
   problem?: string
+  /** It comes with Cogwork. */
+  builtIn?: boolean
 }
 
 export interface Discovery {
@@ -30,6 +32,8 @@ export interface DiscoveryOptions {
   base: string
   /** Files and folders to search. One that does not exist holds no cogs. */
   sources: string[]
+  /** The package that the sources are in. Its cogs are listed under `plugins/<name>`. */
+  packageName?: string
   /** Names, paths and folders to leave out. */
   ignore?: string[]
   /** Lists a file's exports, for the rare one that has only `export *` to go by. */
@@ -48,7 +52,8 @@ export async function discoverCogs(options: DiscoveryOptions): Promise<Discovery
   let anyIgnored = false
   for (const source of options.sources.map((path) => resolve(options.root, path))) {
     for (const file of await listScripts(source, seen)) {
-      const path = cogPath(options.base, source, file)
+      const { packageName, base } = options
+      const path = packageName ? packagedPath(packageName, source, file) : cogPath(base, source, file)
       if (isIgnored(path, options.ignore ?? [])) anyIgnored = true
       else candidates.push({ path, file })
     }
@@ -119,9 +124,14 @@ async function listScripts(path: string, seen: Set<string>): Promise<string[]> {
   return files
 }
 
+const withoutIndex = (path: string): string => path.replace(SCRIPT, '').replace(/\/index$/, '')
+
+function packagedPath(name: string, source: string, file: string): string {
+  return withoutIndex(`plugins/${name}/${relativePath(source === file ? dirname(file) : source, file)}`)
+}
+
 /** A cog from outside the cog folder is a plugin, unless its source has priority folders of its own. */
 function cogPath(base: string, source: string, file: string): string {
-  const withoutIndex = (path: string): string => path.replace(SCRIPT, '').replace(/\/index$/, '')
   if (isInside(base, file)) return withoutIndex(relativePath(base, file))
   const own = source === file && basename(file).replace(SCRIPT, '') === 'index' ? dirname(file) : source
   const paths = [relativePath(own, file), relativePath(dirname(own), file)]

@@ -26,9 +26,10 @@ export async function writeCogIndex(folder: string): Promise<void> {
   const { cogs } = await discoverCogs({ root: '.', base, sources: [base] })
   const problems = cogs.flatMap(({ problem }) => problem ?? [])
   if (problems.length > 0) throw new CogworkError('build', problems.join('\n'))
+  const builtIn = cogs.map((cog) => ({ ...cog, builtIn: true }))
   await writeIfChanged(
     join(base, 'index.js'),
-    `${HEADER}\nexport const builtinCogs = ${renderList(base, cogs)}\n`,
+    `${HEADER}\nexport const builtinCogs = ${renderList(base, builtIn)}\n`,
   )
   await writeIfChanged(
     join(base, 'index.d.ts'),
@@ -37,13 +38,13 @@ export async function writeCogIndex(folder: string): Promise<void> {
 }
 
 function renderList(folder: string, cogs: FoundCog[]): string {
-  const entries = cogs.map(({ path, file, form = 'named', problem }) => {
+  const entries = cogs.map(({ path, file, form = 'named', problem, builtIn }) => {
     const target = relativePath(folder, file)
     const specifier = JSON.stringify(/^(\.\.\/|\w:)/.test(target) ? target : `./${target}`)
     const source = problem
       ? `problem: ${JSON.stringify(problem)}`
       : `load: () => import(${specifier})${SELECTORS[form]}`
-    return `  { path: ${JSON.stringify(path)}, ${source} },\n`
+    return `  { path: ${JSON.stringify(path)}, ${source}${builtIn ? ', builtIn: true' : ''} },\n`
   })
   return `[\n${entries.join('')}]`
 }

@@ -2,6 +2,7 @@ import {
   ConfigError,
   CustomEvent,
   command,
+  component,
   group,
   Job,
   messageCommand,
@@ -27,7 +28,11 @@ const jobOf = (type) =>
   }
 
 function load(files, { env = {}, ...options } = {}) {
-  const cogs = Object.entries(files).map(([path, setup]) => ({ path, load: async () => ({ setup }) }))
+  const cogs = Object.entries(files).map(([path, setup]) => ({
+    path: path.replace('built-in ', ''),
+    builtIn: path.startsWith('built-in '),
+    load: async () => ({ setup }),
+  }))
   return loadCogs({ cogs, setupTimeoutMs: 20_000, ...options }, new Config(env), readSettings(env).settings)
 }
 
@@ -203,4 +208,61 @@ test.each([
     { status: 'loaded' },
   ])
   expect(commands.size).toBe(max)
+})
+
+const shop = () => ({
+  commands: [slash('buy', { aliases: ['get'] }), slash('sell')],
+  components: [component({ id: 'pay', run() {} })],
+  jobs: [jobOf('order')],
+})
+
+test.each([
+  ['the cog name shop', 'plugins/mine', adding('shop')],
+  ['the cog name shop', 'handlers/mine', adding('shop')],
+  ['the component pay', 'plugins/mine', adding('mine', { components: shop().components })],
+  ['the job type order', 'plugins/mine', adding('mine', { jobs: shop().jobs })],
+  ['the path of a built-in', 'modules/shop', adding('mine')],
+])("an author's cog with %s takes the built-in's place, from %s", async (claim, path, setup) => {
+  const { report, commands, cogs } = await load({
+    'built-in modules/shop': adding('shop', shop()),
+    [path]: setup,
+  })
+  expect(report.cogs.filter(({ status }) => status !== 'ignored')).toMatchObject([
+    { path, status: 'loaded', warnings: [expect.stringContaining(claim)] },
+  ])
+  expect([commands.size, cogs.size]).toEqual([0, 1])
+})
+
+test("an author's command or service replaces only that of a built-in, whose stored jobs still run", async () => {
+  const clock = service('clock')
+  const catalog = await load({
+    'built-in services/shop': adding('shop', { ...shop(), provides: [clock.provide('theirs')] }),
+    'modules/mine': adding('mine', {
+      commands: [slash('sell'), slash('get')],
+      provides: [clock.provide('ours')],
+    }),
+    'plugins/user': (bot) => adding(bot.use(clock))(bot),
+  })
+  expect(statuses(catalog)).toEqual(['shop loaded', 'mine loaded', 'ours loaded'])
+  expect([...catalog.commands].map(([key, { cog }]) => `${key} ${cog.name}`)).toEqual([
+    'buy shop',
+    'sell mine',
+    'get mine',
+  ])
+  expect(catalog.cogs.get('shop').commands).toMatchObject([{ name: 'buy', aliases: [] }])
+  expect(catalog.jobs.get('order').cog.name).toBe('shop')
+  expect([...catalog.entries('cogwork.services', new Set()).values()]).toEqual(['ours'])
+  expect(catalog.report.cogs[1].warnings).toHaveLength(3)
+})
+
+test("built-in commands make room for an author's, within Discord's limit", async () => {
+  const catalog = await load({
+    'built-in modules/shop': adding('shop', shop()),
+    'plugins/mine': adding('mine', {
+      commands: Array.from({ length: 98 }, (_, index) => slash(`c${index}`)),
+    }),
+  })
+  expect(statuses(catalog)).toEqual(['shop loaded', 'mine loaded'])
+  expect(catalog.commands.size).toBe(100)
+  expect(catalog.report.cogs[0].warnings).toEqual([expect.stringContaining('sell is left out')])
 })

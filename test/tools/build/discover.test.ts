@@ -158,7 +158,7 @@ describe('discoverCogs', () => {
     const root = folderOf({ ...cogsAt('modules/a.js'), 'modules/a.d.ts': '', 'index.js': 'export {}' })
     await writeCogIndex(root)
     expect(readFileSync(join(root, 'index.js'), 'utf8')).toContain(
-      '{ path: "modules/a", load: () => import("./modules/a.js") }',
+      '{ path: "modules/a", load: () => import("./modules/a.js"), builtIn: true }',
     )
   })
 })
