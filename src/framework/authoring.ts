@@ -24,6 +24,7 @@ export {
   userCommand,
 } from './commands/api/definitions.ts'
 export type { CommandDescription } from './commands/api/describe.ts'
+export { type JobChooser, jobChooser } from './commands/api/job-chooser.ts'
 export {
   type Autocomplete,
   type Choice,
@@ -33,7 +34,18 @@ export {
   type Option,
   option,
 } from './commands/api/options.ts'
+export { pageOf, paginate } from './commands/api/pages.ts'
 export type { ReplyInput } from './commands/api/replies.ts'
+export {
+  confirmWhen,
+  readWhen,
+  suggestWhen,
+  timezones,
+  type When,
+  type WhenOptions,
+  whenOption,
+  type ZoneChoice,
+} from './commands/api/when.ts'
 export { type Registry, registry, type Service, service } from './context/registry.ts'
 export { type Setting, type SettingsStore, setting } from './context/settings-store.ts'
 export type { Toolkit } from './context/toolkit.ts'

@@ -1,6 +1,5 @@
 // What reminders and announcements share: their limits, and how people list and choose them.
 import {
-  type Choice,
   type Job,
   type JobClass,
   JobError,
@@ -8,10 +7,9 @@ import {
   type JobManager,
   LIMITS,
   LIVE_STATUSES,
-  truncate,
   UserError,
 } from 'cogwork'
-import { formatDuration, formatInstant, nextOccurrence, type Schedule, shortestGap } from 'cogwork/time'
+import { formatDuration, nextOccurrence, type Schedule, shortestGap } from 'cogwork/time'
 import { quote } from './_pages.ts'
 import { ruleOf, whenAndHowSoon } from './_when.ts'
 
@@ -98,35 +96,9 @@ export function stateOf(job: JobInfo): string {
   return `${nextRunAt === null ? 'being sent' : whenAndHowSoon(nextRunAt)}${rule}`
 }
 
-type TextJob = JobInfo<{ text: string }>
-
-const holds = (job: TextJob, wanted: string): boolean =>
-  job.id === wanted || oneLine(`${job.label} ${job.data.text}`).toLowerCase().includes(wanted)
-
-function choiceName(job: TextJob): string {
-  const zone = job.schedule?.zone ?? 'UTC'
-  const state = isWaiting(job) && job.nextRunAt ? `${formatInstant(job.nextRunAt, zone)} ${zone}` : job.status
-  return `${truncate(job.label, 97 - state.length)} (${state})`
-}
-
-export function suggestJobs(jobs: TextJob[], typed: string): Choice[] {
-  const wanted = oneLine(typed).toLowerCase()
-  return jobs
-    .filter((job) => holds(job, wanted))
-    .slice(0, 25)
-    .map((job) => ({ name: choiceName(job), value: job.id }))
-}
-
-/** The job that a suggestion's value or name stands for, or the only one with exactly that text. */
-export function pickJob<Found extends TextJob>(jobs: Found[], typed: string, noun: string): Found {
-  const wanted = oneLine(typed).toLowerCase()
-  const [job, another] = jobs.filter(
-    (found) =>
-      found.id === wanted ||
-      found.label.toLowerCase() === wanted ||
-      (wanted.endsWith(')') && choiceName(found).toLowerCase() === wanted),
+/** The jobs whose id is `wanted`, or whose text holds it. */
+export function withText<Found extends JobInfo<{ text: string }>>(jobs: Found[], wanted: string): Found[] {
+  return jobs.filter(
+    ({ id, label, data }) => id === wanted || oneLine(`${label} ${data.text}`).toLowerCase().includes(wanted),
   )
-  if (job && !another) return job
-  const cause = another ? `More than one ${noun} has that text.` : `There is no such ${noun} here.`
-  throw new UserError(`${cause} Choose one of the suggestions that appear as you type.`)
 }

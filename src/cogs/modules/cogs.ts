@@ -7,8 +7,9 @@ import {
   group,
   option,
   Permission,
+  pageOf,
 } from 'cogwork'
-import { pageNumber, pageOf, quote, type Reply } from './_pages.ts'
+import { pageNumber, quote, type Reply } from './_pages.ts'
 
 export function setup(bot: Bot): void {
   bot.addCog({

@@ -12,12 +12,13 @@ import {
   onBatch,
   option,
   Permission,
+  paginate,
   setting,
   timestamp,
   userMention,
 } from 'cogwork'
 import { nameActor } from './_names.ts'
-import { paginate, quote } from './_pages.ts'
+import { quote } from './_pages.ts'
 
 const NAME = 'joblog'
 

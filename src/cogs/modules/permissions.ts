@@ -9,10 +9,11 @@ import {
   hasPermission,
   option,
   Permission,
+  pageOf,
   UserError,
 } from 'cogwork'
 import { nameSubject } from './_names.ts'
-import { pageNumber, pageOf, type Reply } from './_pages.ts'
+import { pageNumber, type Reply } from './_pages.ts'
 
 export function setup(bot: Bot): void {
   bot.addCog({

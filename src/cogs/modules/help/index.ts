@@ -7,9 +7,10 @@ import {
   command,
   component,
   option,
+  pageOf,
   UserError,
 } from 'cogwork'
-import { pageNumber, pageOf, quote, type Reply } from '../_pages.ts'
+import { pageNumber, quote, type Reply } from '../_pages.ts'
 import { overview, type Topic, topicsOf } from './topics.ts'
 
 export function setup(bot: Bot): void {

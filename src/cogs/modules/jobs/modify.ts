@@ -1,5 +1,5 @@
-import { type BaseContext, command, option, UserError } from 'cogwork'
-import { confirmWhen, readWhen, suggestWhen, WHEN_CHARS } from '../_when.ts'
+import { type BaseContext, command, confirmWhen, option, readWhen, suggestWhen, UserError } from 'cogwork'
+import { WHEN_CHARS } from '../_when.ts'
 import { chosenJobId, jobOption } from './choose.ts'
 import { panel } from './panel.ts'
 import { UNFINISHED } from './verbs.ts'

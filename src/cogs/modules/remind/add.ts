@@ -4,13 +4,15 @@ import {
   messageLink,
   modal,
   option,
+  readWhen,
   select,
+  suggestWhen,
   textInput,
   truncate,
   UserError,
 } from 'cogwork'
 import { checkSchedule } from '../_message-jobs.ts'
-import { readWhen, suggestWhen, WHEN_CHARS, WHEN_HELP } from '../_when.ts'
+import { WHEN_CHARS, WHEN_HELP } from '../_when.ts'
 import { limitsOf } from './limits.ts'
 import { CHANNEL_KINDS, channelDestination, confirmation, createReminder, hereOrDm } from './store.ts'
 

@@ -5,15 +5,19 @@ import {
   channelMention,
   command,
   component,
+  confirmWhen,
   type JobInfo,
+  jobChooser,
   modal,
   option,
+  pageOf,
+  readWhen,
   textInput,
   UserError,
 } from 'cogwork'
-import { checkRoom, findAll, pickJob, stateOf, suggestJobs } from '../_message-jobs.ts'
-import { pageNumber, pageOf, quote, type Reply } from '../_pages.ts'
-import { confirmWhen, readWhen, WHEN_CHARS } from '../_when.ts'
+import { checkRoom, findAll, stateOf, withText } from '../_message-jobs.ts'
+import { pageNumber, quote, type Reply } from '../_pages.ts'
+import { WHEN_CHARS } from '../_when.ts'
 import { suggestReminderTime } from './add.ts'
 import { limitsOf, MOST_CHARS } from './limits.ts'
 import { Reminder, type ReminderData } from './reminder.ts'
@@ -26,12 +30,12 @@ import {
   placeOf,
 } from './store.ts'
 
-const reminderOption = option.string('Which one: type part of its text', {
-  autocomplete: async (ctx, typed) => suggestJobs(await myReminders(ctx), typed),
-})
-
-const pick = async (ctx: BaseContext, typed: string): Promise<FoundReminder> =>
-  pickJob(await myReminders(ctx), typed, 'reminder')
+const chooser = jobChooser(
+  { search: async (ctx, text) => withText(await myReminders(ctx), text) },
+  { noun: 'reminder' },
+)
+const reminderOption = chooser.option('Which one: type part of its text')
+const pick = chooser.choose
 
 async function listPage(ctx: BaseContext, page: number): Promise<Reply> {
   const reminders = await myReminders(ctx)

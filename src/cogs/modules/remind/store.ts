@@ -3,16 +3,17 @@ import {
   type BaseContext,
   type ChosenChannel,
   channelMention,
+  confirmWhen,
   hasPermission,
   type JobInfo,
   type JobManager,
   Permission,
   UserError,
+  type When,
 } from 'cogwork'
 import type { Schedule } from 'cogwork/time'
 import { explainQuota, findAll, inListOrder } from '../_message-jobs.ts'
 import { quote } from '../_pages.ts'
-import { confirmWhen, type When } from '../_when.ts'
 import { limitsOf } from './limits.ts'
 import { Reminder, type ReminderData } from './reminder.ts'
 

@@ -5,11 +5,13 @@ import {
   command,
   DISCORD_LIMITS,
   option,
+  readWhen,
+  suggestWhen,
   UserError,
 } from 'cogwork'
 import { checkSchedule } from '../_message-jobs.ts'
 import { pingOf } from '../_ping.ts'
-import { readWhen, suggestWhen, WHEN_HELP } from '../_when.ts'
+import { WHEN_HELP } from '../_when.ts'
 import type { Target } from './announcement.ts'
 import { announcementOption, type FoundAnnouncement, pick } from './find.ts'
 import { openForm } from './form.ts'

@@ -1,7 +1,6 @@
-import { type BaseContext, command, component, userMention } from 'cogwork'
+import { type BaseContext, command, component, confirmWhen, pageOf, userMention } from 'cogwork'
 import { checkRoom, stateOf } from '../_message-jobs.ts'
-import { pageNumber, pageOf, type Reply } from '../_pages.ts'
-import { runLines } from '../_when.ts'
+import { pageNumber, type Reply } from '../_pages.ts'
 import { announcementBody } from './announcement.ts'
 import { announcementOption, announcements, type FoundAnnouncement, pick } from './find.ts'
 import { limitsOf } from './limits.ts'
@@ -10,7 +9,7 @@ import { advice, summary } from './save.ts'
 const options = { announcement: announcementOption }
 
 function timesOf({ schedule }: FoundAnnouncement): string[] {
-  return schedule ? [...runLines(schedule), `Time zone: \`${schedule.zone}\``] : []
+  return schedule ? confirmWhen(schedule) : []
 }
 
 async function listPage(ctx: BaseContext, page: number): Promise<Reply> {

@@ -1,14 +1,22 @@
-import { type BaseContext, channelMention, type JobInfo, UserError } from 'cogwork'
+import {
+  type BaseContext,
+  channelMention,
+  confirmWhen,
+  type JobInfo,
+  readWhen,
+  UserError,
+  type When,
+  type WhenOptions,
+} from 'cogwork'
 import { explainQuota, stateOf } from '../_message-jobs.ts'
 import { quote } from '../_pages.ts'
 import { pingText } from '../_ping.ts'
-import { confirmWhen, type Ends, readWhen, type When } from '../_when.ts'
 import { Announcement, type AnnouncementData } from './announcement.ts'
 import { limitsOf } from './limits.ts'
 import type { CheckedTarget } from './rights.ts'
 
 /** A new announcement, or all that an existing one is to become. */
-export interface Draft extends Ends {
+export interface Draft extends WhenOptions {
   /** The announcement being edited. */
   jobId?: string
   target: CheckedTarget

@@ -7,11 +7,12 @@ import {
   group,
   option,
   setting,
+  timezones,
   truncate,
   UserError,
+  type ZoneChoice,
 } from 'cogwork'
 import { findZone, formatInstant, searchZones } from 'cogwork/time'
-import { NO_ZONE, timezones, type ZoneChoice } from './service.ts'
 
 export function setup(bot: Bot): void {
   bot.addCog({
@@ -38,7 +39,7 @@ function storedZones(ctx: BaseContext): Promise<[member?: string, server?: strin
 async function zoneOf(ctx: BaseContext): Promise<ZoneChoice> {
   const [member, server] = await storedZones(ctx)
   if (member) return { zone: member, source: 'member' }
-  return server ? { zone: server, source: 'server' } : NO_ZONE
+  return server ? { zone: server, source: 'server' } : { zone: 'UTC', source: 'default' }
 }
 
 function suggestZones(_: unknown, typed: string): Choice[] {

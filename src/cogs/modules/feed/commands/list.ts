@@ -1,5 +1,5 @@
-import { type BaseContext, command, component } from 'cogwork'
-import { pageNumber, pageOf, type Reply } from '../../_pages.ts'
+import { type BaseContext, command, component, pageOf } from 'cogwork'
+import { pageNumber, type Reply } from '../../_pages.ts'
 import { readLimits } from '../limits.ts'
 import { describeFeed } from './describe.ts'
 import { allFeeds } from './find.ts'

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { paginate } from '../../../src/cogs/modules/_pages.ts'
+import { paginate } from '../../../src/framework/commands/api/pages.ts'
 
 test('pages hold any lines whole and within the limit', () => {
   const lines = fc.array(
