@@ -5,6 +5,7 @@ import { once } from 'node:events'
 import { serve } from '@hono/node-server'
 import { Hono } from 'hono'
 import { LocalRuntime } from '../../../src/tools/runtime/index.ts'
+import { splitsTrigger } from './remote-d1.ts'
 
 const NOT_DEPLOYED = `
   export default { fetch: () => new Response('There is nothing here yet', { status: 404 }) }
@@ -73,6 +74,7 @@ export async function startCloudflare(project) {
   api.post('/d1/database/:key/query', async (c) => {
     const { sql } = await c.req.json()
     if (!/^\s*select/i.test(sql)) account.writes.push('sql')
+    if (splitsTrigger(sql)) return refuse(c, 400, 7500, 'incomplete input: SQLITE_ERROR')
     try {
       return ok(c, [{ success: true, results: await runtime.query(sql), meta: { duration: 0 } }])
     } catch (error) {
