@@ -1,24 +1,17 @@
 import type { RESTPutAPIApplicationCommandsJSONBody } from 'discord-api-types/v10'
 import { EventBus } from './bus/event-bus.ts'
 import { toApplicationCommands } from './commands/compile/compile.ts'
-import { withTimeout } from './core/async.ts'
 import type { Env } from './core/env.ts'
-import { LIMITS } from './core/limits.ts'
 import type { LoadReport } from './core/load-report.ts'
 import { Config, readSettings } from './core/settings.ts'
 import { runCron } from './cron.ts'
-import { openDatabase } from './db/database.ts'
 import { Pacer } from './discord/pacer.ts'
-import { Rest } from './discord/rest.ts'
 import { GatewayObject } from './gateway/gateway-object.ts'
 import { createApp } from './http/app.ts'
 import { JobObject } from './jobs/object/job-object.ts'
-import { isWanted, publish } from './listeners/publish.ts'
 import { type LoadOptions, loadCogs } from './loader/load.ts'
 import type { Runtime } from './runtime.ts'
-import { UnloadedCogs } from './switches/unloaded.ts'
-import { keepSecret } from './telemetry/log.ts'
-import { Telemetry } from './telemetry/telemetry.ts'
+import { shareRuntime } from './share-runtime.ts'
 
 export type WorkerOptions = LoadOptions
 
@@ -31,50 +24,6 @@ export interface CogworkWorker {
   objects: Record<'JobObject' | 'EventBus' | 'Pacer' | 'Gateway', ObjectClass>
   /** Loads the cogs with these settings, and says how each fared and which commands to register. */
   inspect(env: object): Promise<{ report: LoadReport; commands: RESTPutAPIApplicationCommandsJSONBody }>
-}
-
-async function openRuntime(options: WorkerOptions, env: Env): Promise<Runtime> {
-  const { settings, problems } = readSettings(env)
-  for (const secret of [settings.token, settings.adminToken, settings.sentryDsn]) keepSecret(secret)
-  const config = new Config(env)
-  const cogs = await loadCogs(options, config, settings)
-  const db = openDatabase(env.DB)
-  const unloaded = new UnloadedCogs(db)
-  const runtime: Runtime = {
-    ...{ env, settings, problems, config, cogs, db },
-    publisher: {
-      publish: (envelopes) => publish(runtime, envelopes),
-      isWanted: (envelope) => isWanted(runtime, envelope),
-    },
-    rest: new Rest({ settings, pacer: env.PACER }),
-    telemetry: new Telemetry({ sentryDsn: settings.sentryDsn, analytics: env.ANALYTICS }),
-    unloaded: (scope, fresh) => unloaded.get(scope, fresh),
-  }
-  return runtime
-}
-
-/** Gives every request and object in an isolate the same Runtime. */
-function shareRuntime(
-  options: WorkerOptions,
-): (env: Env, context?: Pick<ExecutionContext, 'waitUntil'>) => Promise<Runtime> {
-  const patienceMs = 8 * (options.setupTimeoutMs ?? LIMITS.setupMs)
-  let ready: Runtime | undefined
-  let opening: Promise<Runtime> | undefined
-  return async (env, context) => {
-    while (!ready) {
-      if (!opening) {
-        opening = openRuntime(options, env)
-        const reported = opening.then((runtime) => runtime.telemetry.recordLoad(runtime.cogs.report))
-        context?.waitUntil(reported)
-      }
-      const awaited: Promise<Runtime | undefined> = opening
-      // If the request that began the load is cancelled, its timers stop and the load never ends.
-      const opened = await withTimeout(awaited, patienceMs, () => undefined)
-      ready ??= opened
-      if (!ready && opening === awaited) opening = undefined
-    }
-    return ready
-  }
 }
 
 /** Wires cogs to the framework. Call it once, in the Worker's entry file. */
