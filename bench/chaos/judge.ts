@@ -20,7 +20,7 @@ export interface Post {
 
 /** The marks that went wrong, by how. */
 export interface Verdict {
-  owed: number
+  expected: number
   lost: string[]
   doubled: string[]
   early: string[]
@@ -39,13 +39,13 @@ export function judge(orders: readonly Order[], posts: readonly Post[]): Verdict
       .map((sighting, place) => ({ ...sighting, place })),
     ({ mark }) => mark,
   )
-  const verdict: Verdict = { owed: 0, lost: [], doubled: [], early: [], disordered: [] }
+  const verdict: Verdict = { expected: 0, lost: [], doubled: [], early: [], disordered: [] }
   const latestPlace = new Map<unknown, number>()
   for (const order of orders) {
     if (!order.acknowledged && !order.firings.some(({ mark }) => sightings.has(mark))) continue
     const sequence = order.sequence ?? order
     for (const { mark, notBefore } of order.firings) {
-      verdict.owed++
+      verdict.expected++
       const [first, second] = sightings.get(mark) ?? []
       if (!first) {
         verdict.lost.push(mark)

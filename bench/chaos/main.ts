@@ -30,8 +30,8 @@ function table(rows: (string | number)[][]): string {
   return `${rows.map((row) => `  ${row.map(align).join('  ')}`).join('\n')}\n`
 }
 
-const owedIn = ({ verdicts }: ChaosResult): number =>
-  KINDS.reduce((sum, kind) => sum + verdicts[kind].owed, 0)
+const expectedIn = ({ verdicts }: ChaosResult): number =>
+  KINDS.reduce((sum, kind) => sum + verdicts[kind].expected, 0)
 
 async function run(options: ChaosOptions): Promise<ChaosResult> {
   console.log(
@@ -47,12 +47,12 @@ async function run(options: ChaosOptions): Promise<ChaosResult> {
   console.log(`\n${table([['Fault', 'Times'], ...Object.entries(result.faults)])}`)
   console.log(
     table([
-      ['Work', 'Owed', 'Lost', 'Doubled', 'Early', 'Out of order'],
+      ['Work', 'Expected', 'Lost', 'Doubled', 'Early', 'Out of order'],
       ...KINDS.map((kind) => {
-        const { owed, lost, doubled, early, disordered } = result.verdicts[kind]
-        return [kind, owed, lost.length, doubled.length, early.length, disordered.length]
+        const { expected, lost, doubled, early, disordered } = result.verdicts[kind]
+        return [kind, expected, lost.length, doubled.length, early.length, disordered.length]
       }),
-      ['all', owedIn(result), lost.length, doubled.length, early.length, disordered.length],
+      ['all', expectedIn(result), lost.length, doubled.length, early.length, disordered.length],
     ]),
   )
   console.log(
@@ -88,7 +88,7 @@ conclude(
   'nothing lost, doubled, early, out of order, stuck or in dispute',
 )
 if (kills >= FULL.kills)
-  conclude(owedIn(result) >= FULL.firings, `at least ${FULL.firings} firings and events`)
+  conclude(expectedIn(result) >= FULL.firings, `at least ${FULL.firings} firings and events`)
 for (const safeguard of controls && !without ? (['nonces', 'sweep'] as const) : []) {
   const control = findings(await run({ seed, kills: CONTROL_KILLS, without: safeguard }))
   conclude(

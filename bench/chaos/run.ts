@@ -102,7 +102,7 @@ export async function runChaos({ seed, kills, without, onProgress }: ChaosOption
 
 /** What went wrong in a run, by kind of fault. Every list is empty in a run that passes. */
 export function findings({ verdicts, stuck, disagreeing }: ChaosResult): Record<Finding, string[]> {
-  const all = (fault: Exclude<keyof Verdict, 'owed'>): string[] =>
+  const all = (fault: Exclude<keyof Verdict, 'expected'>): string[] =>
     KINDS.flatMap((kind) => verdicts[kind][fault])
   return {
     lost: all('lost'),
@@ -114,7 +114,7 @@ export function findings({ verdicts, stuck, disagreeing }: ChaosResult): Record<
   }
 }
 
-export type Finding = Exclude<keyof Verdict, 'owed'> | 'stuck' | 'disagreeing'
+export type Finding = Exclude<keyof Verdict, 'expected'> | 'stuck' | 'disagreeing'
 
 /** Empties the column that the sweep searches by. The rest of the Cron Trigger's work goes on. */
 async function blindSweep({ runtime }: Stage): Promise<void> {

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest'
 import { findings, runChaos } from '../../bench/chaos/run.ts'
 
-test('under kills, reloads, outages and a faulty Discord, everything owed is posted once', async () => {
+test('under kills, reloads, outages and a faulty Discord, everything expected is posted once', async () => {
   const result = await runChaos({ seed: 1, kills: 6 })
   expect(findings(result)).toEqual({
     lost: [],
@@ -12,7 +12,8 @@ test('under kills, reloads, outages and a faulty Discord, everything owed is pos
     stuck: [],
     disagreeing: [],
   })
-  for (const [kind, { owed }] of Object.entries(result.verdicts)) expect(owed, kind).toBeGreaterThan(5)
+  for (const [kind, { expected }] of Object.entries(result.verdicts))
+    expect(expected, kind).toBeGreaterThan(5)
   expect(result.faults).toMatchObject({ SIGKILL: 6, 'Code reload': 1, 'D1 outage': 1 })
   expect(result.rows).toBeGreaterThan(30)
 }, 240_000)

@@ -12,7 +12,7 @@ const clean = { lost: [], doubled: [], early: [], disordered: [] }
 
 test('each mark once, on time and in order, passes', () => {
   const verdict = judge([order(['a.1', 'a.2']), order(['a.10'])], posts('{{a.10}}', 'tea {{a.1}} {{a.2}}'))
-  expect(verdict).toEqual({ ...clean, owed: 3 })
+  expect(verdict).toEqual({ ...clean, expected: 3 })
 })
 
 test.each([
@@ -22,7 +22,7 @@ test.each([
   ['early', [{ text: '{{a}}', sentAt: 99 }, ...posts('{{b}}')], ['{{a}}']],
   ['disordered', posts('{{b}}', '{{a}}'), ['{{b}}']],
 ])('a mark that is %s is named', (fault, record, marks) => {
-  expect(judge([order(['a', 'b'])], record)).toEqual({ ...clean, owed: 2, [fault]: marks })
+  expect(judge([order(['a', 'b'])], record)).toEqual({ ...clean, expected: 2, [fault]: marks })
 })
 
 test('separate orders keep their order only within a sequence', () => {
@@ -36,6 +36,6 @@ test('separate orders keep their order only within a sequence', () => {
 
 test('an order that was never acknowledged may be dropped, but not carried out in part', () => {
   const unanswered = order(['a', 'b'], { acknowledged: false })
-  expect(judge([unanswered], [])).toEqual({ ...clean, owed: 0 })
-  expect(judge([unanswered], posts('{{a}}'))).toEqual({ ...clean, owed: 2, lost: ['{{b}}'] })
+  expect(judge([unanswered], [])).toEqual({ ...clean, expected: 0 })
+  expect(judge([unanswered], posts('{{a}}'))).toEqual({ ...clean, expected: 2, lost: ['{{b}}'] })
 })

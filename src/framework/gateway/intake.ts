@@ -97,7 +97,7 @@ export class Intake {
     const inDm = 'dmChannelId' in route
     // Repeats are told by order, and order holds within a lane. A user's DMs are a second lane into their scope.
     const stream = { id: `gateway:${this.#shard}${inDm ? ':dm' : ''}`, session: session.id, seq }
-    // The courier fills in a DM's scope.
+    // The forwarder fills in a DM's scope.
     const scope = inDm ? 'app' : route.scope
     const envelope = seal(event, { id: `${session.id}:${seq}`, scope, stream, ...(self && { self }) })
     if (!this.#runtime.publisher.isWanted(envelope)) return

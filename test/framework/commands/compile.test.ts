@@ -1,6 +1,5 @@
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { checkHandler, toApplicationCommands } from '../../../src/framework/commands/compile/compile.ts'
 import { splitCustomId } from '../../../src/framework/commands/api/custom-id.ts'
 import {
   command,
@@ -10,8 +9,9 @@ import {
   userCommand,
 } from '../../../src/framework/commands/api/definitions.ts'
 import { describeCommand } from '../../../src/framework/commands/api/describe.ts'
-import { commandKeys } from '../../../src/framework/commands/compile/keys.ts'
 import { option } from '../../../src/framework/commands/api/options.ts'
+import { checkHandler, toApplicationCommands } from '../../../src/framework/commands/compile/compile.ts'
+import { commandKeys } from '../../../src/framework/commands/compile/keys.ts'
 import { Permission } from '../../../src/framework/discord/permissions.ts'
 import { Simulator } from '../../../src/tools/simulator/simulator.ts'
 

@@ -171,7 +171,7 @@ describe('creation', () => {
     expect(seen).toEqual(['start old', 'stop old', 'start new', 10])
   })
 
-  test('a replacement that D1 does not take leaves the finished singleton, and what it owes', async () => {
+  test('a replacement that D1 does not take leaves the finished singleton, and its outbox', async () => {
     const engine = await startEngine([cog])
     const lone = await engine.jobs.createAndRegister(Lone)
     await perform(engine, async (job) =>
