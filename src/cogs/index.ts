@@ -1,2 +1,5 @@
 // `cogwork/cogs`. In the published package this file is replaced by the list itself (see `writeCogIndex`).
-export { cogs as builtinCogs } from '../../.cogwork/cogs.ts'
+import { cogs } from '../../.cogwork/cogs.ts'
+
+/** The cogs that come with Cogwork, as `createWorker` takes them. */
+export const builtinCogs = cogs

@@ -13,10 +13,19 @@ import { type LoadOptions, loadCogs } from './loader/load.ts'
 import type { Runtime } from './runtime.ts'
 import { shareRuntime } from './share-runtime.ts'
 
+/** What `createWorker` takes: above all the cogs, which `cogwork build` lists in `.cogwork/cogs.ts`. */
 export type WorkerOptions = LoadOptions
 
 type ObjectClass = new (state: DurableObjectState, env: Env) => object
 
+/**
+ * What `createWorker` gives.
+ *
+ * @example
+ * const worker = createWorker({ cogs })
+ * export default worker.handler
+ * export const { JobObject, EventBus, Pacer, Gateway } = worker.objects
+ */
 export interface CogworkWorker {
   /** The Worker's default export. */
   handler: Required<Pick<ExportedHandler<Env>, 'fetch' | 'scheduled'>>

@@ -14,11 +14,15 @@ import { hasPermission, Permission } from '../discord/permissions.ts'
 
 /** A member or a role. The server's own id names the role @everyone. */
 export interface Subject {
+  /** Whether `id` is a person's or a role's. */
   kind: 'user' | 'role'
+  /** The person's or role's id. */
   id: string
 }
 
+/** A level that a server has given to a person or a role. */
 export interface Grant extends Subject {
+  /** HIGH makes them a moderator of the bot, and LOW restricts them. */
   level: 'LOW' | 'HIGH'
 }
 

@@ -7,13 +7,17 @@ export interface Provision {
 
 /** A named collection that any cog may add to. */
 export interface Registry<T> {
+  /** What tells this registry from the others. */
   readonly name: string
+  /** Makes an entry, for a cog's `provides`. */
   entry(name: string, value: T): Provision
 }
 
 /** One value that a cog offers to the others. */
 export interface Service<T> {
+  /** What tells this service from the others. */
   readonly name: string
+  /** Offers `value` as this service, for a cog's `provides`. */
   provide(value: T): Provision
 }
 

@@ -7,6 +7,7 @@ import { readSetting, writeSetting } from '../db/settings-rows.ts'
 
 /** The name and type of one stored setting. */
 export interface Setting<T> {
+  /** The name under which it is stored. */
   readonly key: string
   /** Never set: it only carries the type. */
   readonly type?: T
@@ -29,6 +30,7 @@ export class SettingsStore {
     this.#scope = scope
   }
 
+  /** The stored value, or undefined if there is none. */
   get<T>({ key }: Setting<T>): Promise<T | undefined> {
     return this.#effects.read(
       `settings.get ${key}`,
@@ -36,12 +38,14 @@ export class SettingsStore {
     )
   }
 
+  /** Stores a value in place of the last. */
   set<T>({ key }: Setting<T>, value: NoInfer<T>): Promise<void> {
     return this.#effects.perform(`settings.set ${key}`, async () =>
       writeSetting(this.#db, this.#scope, key, storable(value, `The setting ${key}`, LIMITS.settingBytes)),
     )
   }
 
+  /** Removes the value, if there is one. */
   delete({ key }: Setting<unknown>): Promise<void> {
     return this.set({ key }, undefined)
   }

@@ -30,6 +30,7 @@ export class Toolkit {
     this.#caller = caller
   }
 
+  /** The server, user's DMs or app in which this code runs. */
   get scope(): Scope {
     return this.#caller.scope
   }

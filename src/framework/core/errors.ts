@@ -1,6 +1,8 @@
 /** The base of every error that Cogwork throws. `code` is stable; the message says what to do. */
 export class CogworkError extends Error {
+  /** The class's name, which survives a call between objects. */
   name = 'CogworkError'
+  /** A stable name for the cause, such as `config`. Branch on this, never on the message. */
   readonly code: string
   /** Whether the same call may succeed later. Jobs do not retry an error that says it cannot. */
   readonly retryable: boolean
@@ -24,6 +26,7 @@ export class UserError extends CogworkError {
 /** A setting is missing or wrong. Thrown in `setup`, it skips the cog with a warning that names the setting. */
 export class ConfigError extends CogworkError {
   name = 'ConfigError'
+  /** The name of the variable or secret. */
   readonly setting: string
 
   constructor(setting: string, message = `Set ${setting}.`, options?: ErrorOptions) {

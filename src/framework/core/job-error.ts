@@ -8,6 +8,7 @@ export type JobErrorCode =
 /** The manager refused an operation. The message may be shown to a person. */
 export class JobError extends UserError {
   name = 'JobError'
+  /** Why the manager refused. */
   declare readonly code: JobErrorCode
 
   constructor(code: JobErrorCode, message: string) {

@@ -17,6 +17,7 @@ const RETRYABLE: readonly DiscordErrorKind[] = ['unauthorized', 'rate-limited', 
 /** A Discord call failed, or was refused before sending. Branch on `kind`. */
 export class DiscordError extends CogworkError {
   name = 'DiscordError'
+  /** What the failure means for the caller, whatever status and code Discord gave it. */
   readonly kind: DiscordErrorKind
   /** The HTTP status, when Discord answered. */
   readonly status?: number

@@ -3,7 +3,9 @@ import { DISCORD_LIMITS } from './limits.ts'
 
 /** A text file to attach to a message. */
 export interface TextFile {
+  /** The file's name with its extension, as people see it. */
   name: string
+  /** What the file holds. */
   content: string
 }
 

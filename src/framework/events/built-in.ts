@@ -8,10 +8,15 @@ import { BaseEvent, CustomEvent, type EventClass } from './event.ts'
 
 /** A job as events describe it. Its data and label are left out, since they may hold users' text. */
 export interface JobReference {
+  /** The job's id, as the manager takes it. */
   id: string
+  /** The `type` of its class. */
   type: string
+  /** The name of the cog that it belongs to. */
   cog: string
+  /** What it may do to other jobs, and who may control it. */
   level: Level
+  /** The person whose job it is, if any. */
   ownerId: string | null
 }
 
@@ -19,11 +24,13 @@ export interface JobReference {
 export class OnJob<Extra = unknown> extends BaseEvent<{ job: JobReference } & Extra> {
   static type = 'job'
 
+  /** The job that it happened to. */
   get job(): JobReference {
     return this.data.job
   }
 }
 
+/** A job was created. */
 export class OnJobCreated extends OnJob {
   static type = 'job.created'
 }
@@ -33,14 +40,17 @@ export class OnJobEnded extends OnJob<{ reason: string | null }> {
   static type = 'job.ended'
 }
 
+/** A job finished its work. */
 export class OnJobCompleted extends OnJobEnded {
   static type = 'job.completed'
 }
 
+/** A job failed. `data.reason` says why. */
 export class OnJobFailed extends OnJobEnded {
   static type = 'job.failed'
 }
 
+/** A job was killed. `data.reason` says why, if a reason was given. */
 export class OnJobKilled extends OnJobEnded {
   static type = 'job.killed'
 }
@@ -60,10 +70,12 @@ export class OnCog extends BaseEvent<{ cog: string; userId: string }> {
   static type = 'cog'
 }
 
+/** A cog was switched on in a server. */
 export class OnCogLoaded extends OnCog {
   static type = 'cog.loaded'
 }
 
+/** A cog was switched off in a server. */
 export class OnCogUnloaded extends OnCog {
   static type = 'cog.unloaded'
 }
@@ -82,14 +94,17 @@ export class OnInteraction<I extends AnyInteraction = AnyInteraction> extends Ba
   static type = 'interaction'
 }
 
+/** A slash command or an entry in an Apps menu has been handled. */
 export class OnCommand extends OnInteraction<APIApplicationCommandInteraction> {
   static type = 'interaction.command'
 }
 
+/** A button or a select has been handled. */
 export class OnComponent extends OnInteraction<APIMessageComponentInteraction> {
   static type = 'interaction.component'
 }
 
+/** A submitted form has been handled. */
 export class OnModalSubmit extends OnInteraction<APIModalSubmitInteraction> {
   static type = 'interaction.modal'
 }

@@ -20,16 +20,20 @@ export interface Envelope {
 
 /** The root of all events. Each subclass names itself with a dotted `type`. */
 export class BaseEvent<Data = unknown> {
+  /** The dotted name of this class of events. Stored events refer to it, so keep it stable. */
   static type = 'event'
   /** Gateway intents, any one of which delivers this event. */
   static intents: readonly string[] = []
 
+  /** What the event carries. It is stored as JSON. */
   readonly data: Data
   /** The dotted name. */
   name: string = (this.constructor as EventClass).type
   /** `id`, `scope` and `at` (epoch ms) are set when the event is dispatched. */
   id = ''
+  /** The server, user's DMs or app in which it happened. It is set when the event is dispatched. */
   scope: Scope = 'app'
+  /** When it was dispatched, in epoch milliseconds. */
   at = 0
 
   constructor(data: Data) {
@@ -49,11 +53,16 @@ export class CustomEvent<Data = unknown> extends BaseEvent<Data> {
   static type = 'custom'
 }
 
+/** An event class itself, as `on`, `waitForEvent` and `static events` take it. */
 export interface EventClass<E extends BaseEvent = BaseEvent> {
   new (data: never): E
+  /** Carries the type of the class's events. */
   readonly prototype: E
+  /** The class's name in the code. Events are matched by `type`, not by this. */
   readonly name: string
+  /** The dotted name of this class of events. */
   type: string
+  /** Gateway intents, any one of which delivers these events. */
   intents: readonly string[]
 }
 

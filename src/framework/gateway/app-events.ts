@@ -15,6 +15,7 @@ export class WebhookEvent<Data = unknown> extends BaseEvent<Data> {
 export class OnAppAuthorized extends WebhookEvent<APIWebhookEventApplicationAuthorizedData> {
   static type = 'discord.app.authorized'
 
+  /** Who installed the app. */
   get user(): APIUser {
     return this.data.user
   }
@@ -24,6 +25,7 @@ export class OnAppAuthorized extends WebhookEvent<APIWebhookEventApplicationAuth
 export class OnAppDeauthorized extends WebhookEvent<APIWebhookEventApplicationDeauthorizedData> {
   static type = 'discord.app.deauthorized'
 
+  /** Who withdrew it. */
   get user(): APIUser {
     return this.data.user
   }
@@ -33,6 +35,7 @@ export class OnAppDeauthorized extends WebhookEvent<APIWebhookEventApplicationDe
 export class OnEntitlementBase extends WebhookEvent<APIEntitlement> {
   static type = 'discord.entitlement'
 
+  /** The purchase or subscription, as Discord describes it. */
   get entitlement(): APIEntitlement {
     return this.data
   }

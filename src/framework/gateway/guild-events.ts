@@ -28,6 +28,7 @@ export class OnGuildBase<Data extends Identified = Identified> extends ClientEve
 export class OnGuildJoin extends OnGuildBase<GuildSummary> {
   static type = 'discord.guild.join'
 
+  /** The server, without its lists of members, channels and roles. */
   get guild(): GuildSummary {
     return this.data
   }
@@ -37,6 +38,7 @@ export class OnGuildJoin extends OnGuildBase<GuildSummary> {
 export class OnGuildAvailable extends OnGuildBase<GuildSummary> {
   static type = 'discord.guild.available'
 
+  /** The server, without its lists of members, channels and roles. */
   get guild(): GuildSummary {
     return this.data
   }
@@ -46,6 +48,7 @@ export class OnGuildAvailable extends OnGuildBase<GuildSummary> {
 export class OnGuildUpdate extends OnGuildBase<GuildSummary> {
   static type = 'discord.guild.update'
 
+  /** The server as it is now, without its lists of members, channels and roles. */
   get guild(): GuildSummary {
     return this.data
   }
@@ -71,6 +74,7 @@ export class OnRoleBase<Data = unknown> extends ClientEvent<Data> {
 export class OnRoleCreate extends OnRoleBase<GatewayGuildRoleCreateDispatchData> {
   static type = 'discord.role.create'
 
+  /** The new role. */
   get role(): APIRole {
     return this.data.role
   }
@@ -80,6 +84,7 @@ export class OnRoleCreate extends OnRoleBase<GatewayGuildRoleCreateDispatchData>
 export class OnRoleUpdate extends OnRoleBase<GatewayGuildRoleUpdateDispatchData> {
   static type = 'discord.role.update'
 
+  /** The role as it is now. */
   get role(): APIRole {
     return this.data.role
   }
@@ -89,6 +94,7 @@ export class OnRoleUpdate extends OnRoleBase<GatewayGuildRoleUpdateDispatchData>
 export class OnRoleDelete extends OnRoleBase<GatewayGuildRoleDeleteDispatchData> {
   static type = 'discord.role.delete'
 
+  /** The id that the role had. */
   get roleId(): string {
     return this.data.role_id
   }
@@ -99,6 +105,7 @@ export class OnChannelBase extends ClientEvent<GatewayChannelModifyDispatchData>
   static type = 'discord.channel'
   static intents: readonly string[] = ['GUILDS']
 
+  /** The channel as it is now or, if it was deleted, as it last was. */
   get channel(): GatewayChannelModifyDispatchData {
     return this.data
   }
@@ -124,6 +131,7 @@ export class OnThreadBase<Data extends Identified = Identified> extends ClientEv
   static type = 'discord.thread'
   static intents: readonly string[] = ['GUILDS']
 
+  /** What Discord sent of the thread. */
   get thread(): Data {
     return this.data
   }

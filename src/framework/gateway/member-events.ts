@@ -17,6 +17,7 @@ export class OnMemberBase<Data extends AboutUser = AboutUser> extends ClientEven
   static type = 'discord.member'
   static intents: readonly string[] = ['GUILD_MEMBERS']
 
+  /** The member's account. */
   get user(): APIUser {
     return this.data.user
   }
@@ -26,6 +27,7 @@ export class OnMemberBase<Data extends AboutUser = AboutUser> extends ClientEven
 export class OnMemberJoin extends OnMemberBase<GatewayGuildMemberAddDispatchData> {
   static type = 'discord.member.join'
 
+  /** Their membership: roles, nickname and when they joined. */
   get member(): GatewayGuildMemberAddDispatchData {
     return this.data
   }
@@ -35,6 +37,7 @@ export class OnMemberJoin extends OnMemberBase<GatewayGuildMemberAddDispatchData
 export class OnMemberUpdate extends OnMemberBase<GatewayGuildMemberUpdateDispatchData> {
   static type = 'discord.member.update'
 
+  /** Their membership as it is now. */
   get member(): GatewayGuildMemberUpdateDispatchData {
     return this.data
   }
@@ -50,6 +53,7 @@ export class OnBanBase extends ClientEvent<GatewayGuildBanModifyDispatchData> {
   static type = 'discord.ban'
   static intents: readonly string[] = ['GUILD_MODERATION']
 
+  /** Who was banned or unbanned. Discord does not say by whom. */
   get user(): APIUser {
     return this.data.user
   }
@@ -70,6 +74,7 @@ export class OnVoiceStateUpdate extends ClientEvent<GatewayVoiceStateUpdateDispa
   static type = 'discord.voice.update'
   static intents: readonly string[] = ['GUILD_VOICE_STATES']
 
+  /** Their voice state now. `channel_id` is null when they have left. */
   get state(): GatewayVoiceStateUpdateDispatchData {
     return this.data
   }

@@ -23,6 +23,7 @@ export class OnMessageBase<Data extends InChannel = InChannel> extends ClientEve
   static type = 'discord.message'
   static intents: readonly string[] = ['GUILD_MESSAGES', 'DIRECT_MESSAGES']
 
+  /** The channel, thread or DM of the message. */
   get channelId(): string {
     return this.data.channel_id
   }
@@ -32,6 +33,7 @@ export class OnMessageBase<Data extends InChannel = InChannel> extends ClientEve
 export class OnMessage extends OnMessageBase<GatewayMessageCreateDispatchData> {
   static type = 'discord.message.create'
 
+  /** The new message. */
   get message(): GatewayMessageCreateDispatchData {
     return this.data
   }
@@ -41,6 +43,7 @@ export class OnMessage extends OnMessageBase<GatewayMessageCreateDispatchData> {
 export class OnMessageEdit extends OnMessageBase<GatewayMessageUpdateDispatchData> {
   static type = 'discord.message.edit'
 
+  /** The message as it is now. */
   get message(): GatewayMessageUpdateDispatchData {
     return this.data
   }
@@ -50,6 +53,7 @@ export class OnMessageEdit extends OnMessageBase<GatewayMessageUpdateDispatchDat
 export class OnMessageDelete extends OnMessageBase<GatewayMessageDeleteDispatchData> {
   static type = 'discord.message.delete'
 
+  /** The id that the message had. */
   get messageId(): string {
     return this.data.id
   }
@@ -60,6 +64,7 @@ export class OnBulkMessageDelete extends OnMessageBase<GatewayMessageDeleteBulkD
   static type = 'discord.message.bulk_delete'
   static intents: readonly string[] = ['GUILD_MESSAGES']
 
+  /** The ids that the messages had. */
   get messageIds(): string[] {
     return this.data.ids
   }
@@ -70,10 +75,12 @@ export class OnReactionBase<Data extends OnAMessage = OnAMessage> extends Client
   static type = 'discord.reaction'
   static intents: readonly string[] = ['GUILD_MESSAGE_REACTIONS', 'DIRECT_MESSAGE_REACTIONS']
 
+  /** The channel, thread or DM of the message. */
   get channelId(): string {
     return this.data.channel_id
   }
 
+  /** The message whose reactions changed. */
   get messageId(): string {
     return this.data.message_id
   }
@@ -83,10 +90,12 @@ export class OnReactionBase<Data extends OnAMessage = OnAMessage> extends Client
 export class OnReactionAdd extends OnReactionBase<GatewayMessageReactionAddDispatchData> {
   static type = 'discord.reaction.add'
 
+  /** Who reacted. */
   get userId(): string {
     return this.data.user_id
   }
 
+  /** A Unicode emoji is in `name`. A server's own has an `id` too. */
   get emoji(): APIEmoji {
     return this.data.emoji
   }
@@ -96,10 +105,12 @@ export class OnReactionAdd extends OnReactionBase<GatewayMessageReactionAddDispa
 export class OnReactionRemove extends OnReactionBase<GatewayMessageReactionRemoveDispatchData> {
   static type = 'discord.reaction.remove'
 
+  /** Whose reaction it was. A moderator may have removed it. */
   get userId(): string {
     return this.data.user_id
   }
 
+  /** A Unicode emoji is in `name`. A server's own has an `id` too. */
   get emoji(): APIEmoji {
     return this.data.emoji
   }
@@ -114,6 +125,7 @@ export class OnReactionClear extends OnReactionBase<GatewayMessageReactionRemove
 export class OnReactionClearEmoji extends OnReactionBase<GatewayMessageReactionRemoveEmojiDispatchData> {
   static type = 'discord.reaction.clear_emoji'
 
+  /** A Unicode emoji is in `name`. A server's own has an `id` too. */
   get emoji(): APIEmoji {
     return this.data.emoji
   }

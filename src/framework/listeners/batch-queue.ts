@@ -3,11 +3,15 @@ import type { Scope } from '../core/scope.ts'
 
 /** The events of one batch listener, with one grouping key, in one scope. */
 export interface BatchLane {
+  /** The server, user's DMs or app of the events. */
   scope: Scope
+  /** Which listener the events are for. */
   listener: string
+  /** What the listener's `key` gave for these events. */
   key: string
 }
 
+/** An event as a `BatchQueue` keeps it. */
 export interface QueuedEvent {
   /** Rises with each event in the scope. It is a safe integer, but needs more than 32 bits. */
   seq: number
@@ -27,6 +31,7 @@ export interface BatchQueue {
   remove(lane: BatchLane, throughSeq: number): Promise<void>
 }
 
+/** Makes a queue from the Worker's bindings, for the `queue` option of `onBatch`. `d1Queue` is one. */
 export type BatchQueueFactory = (env: Env) => BatchQueue
 
 /** The default queue, in the bus's own storage. Each call has done its work before it returns its promise. */

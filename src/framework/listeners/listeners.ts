@@ -23,11 +23,23 @@ interface HearingOptions<E> extends RunOptions {
   includeSelf?: boolean
 }
 
+/**
+ * Which events reach a listener, and how it is run.
+ *
+ * @example
+ * on(OnMessage, reply, { filter: ({ message }) => message.content === 'ping' })
+ */
 export interface ListenerOptions<E = BaseEvent> extends HearingOptions<E> {
   /** `isolated`, the default, runs in its own object and is retried. `inline` runs once, in the emitter's isolate. */
   mode?: 'isolated' | 'inline'
 }
 
+/**
+ * When `onBatch` hands over a batch, and which events go into it.
+ *
+ * @example
+ * onBatch(OnMemberJoin, greet, { count: 20, idle: '5s' })
+ */
 export interface BatchOptions<E = BaseEvent> extends HearingOptions<E> {
   /** The most events in a batch, and the number that flushes it. The default is 100. */
   count?: number

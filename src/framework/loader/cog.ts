@@ -10,16 +10,21 @@ import type { Listener } from '../listeners/listeners.ts'
 export interface CogDefinition {
   /** Lower-case letters, digits, `-` and `_`. Stored state refers to it. */
   name: string
+  /** One line on what it does, for /help and /cogs. */
   description: string
   /** Only moderators (HIGH) see it in /help or may use it. */
   hidden?: boolean
   /** It cannot be unloaded. */
   essential?: boolean
+  /** What `command`, `group`, `userCommand` and `messageCommand` made. */
   commands?: readonly AnyCommand[]
+  /** What `component` and `modal` made. */
   components?: readonly ComponentHandler[]
   /** Job classes. One that extends `Main` is also started. */
   jobs?: readonly JobClass[]
+  /** Jobs that the Cron Trigger keeps exactly one of, in the app's scope. */
   scheduled?: readonly (JobClass | ScheduledJob)[]
+  /** What `on`, `onBatch` and `schedule` made. */
   listeners?: readonly Listener[]
   /** Custom event classes that no listener or job here names, so that their events keep their class. */
   events?: readonly EventClass[]
@@ -43,6 +48,14 @@ export interface AddedCog {
 export interface Bot {
   /** The Worker's variables and secrets. `require` skips the cog when one is unset. */
   readonly config: Config
+  /**
+   * Adds the file's cog, with all that it offers.
+   *
+   * @example
+   * export function setup(bot: Bot) {
+   *   bot.addCog({ name: 'dice', description: 'Rolls dice', commands: [roll] })
+   * }
+   */
   addCog(cog: CogDefinition): AddedCog
   /** A service of a cog in an earlier group. Without it, this cog is skipped. */
   use<T>(service: Service<T>): T

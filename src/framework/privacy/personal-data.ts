@@ -31,10 +31,15 @@ interface Subject {
 
 /** All that is stored about one person. */
 export interface PersonalExport {
+  /** The version of this layout. */
   format: 1
+  /** Whose data it is. */
   userId: string
+  /** Their jobs, in every scope. */
   jobs: JobInfo[]
+  /** The settings of their own scope, by key. */
   settings: Record<string, unknown>
+  /** The levels that servers have granted them. */
   grants: { scope: Scope; level: string }[]
   /** What they did, newest first. */
   audit: AuditEntry[]
@@ -44,9 +49,13 @@ export interface PersonalExport {
 
 /** How many of each were erased. */
 export interface Erasure {
+  /** Their jobs, in every scope. */
   jobs: number
+  /** The settings of their own scope. */
   settings: number
+  /** The levels that servers had granted them. */
   grants: number
+  /** Audit entries: those of their own scope are deleted, and the others lose their name. */
   audit: number
   /** False when jobs remain. Call `erase` again. */
   complete: boolean

@@ -1,6 +1,8 @@
 /** One line from the Worker's console. Text that is not one of Cogwork's JSON lines has the event `console`. */
 export interface LogLine {
+  /** How serious it is, such as `info`, `warn` or `error`. */
   level: string
+  /** What happened, as a stable name. */
   event: string
   [field: string]: unknown
 }

@@ -76,11 +76,15 @@ export interface MessageFilter {
 
 /** A local Discord: a world, its REST API, and people who use the bot. */
 export class Simulator {
+  /** The ids of the people, servers, channels and roles that the world starts with. */
   readonly ids = ids
+  /** The limits and time windows that this Discord enforces. */
   readonly rules: Rules
+  /** Adds and changes servers, channels, roles and members. */
   readonly world: Setup
   /** Where the REST API is. `serveSimulator` sets it. */
   url = 'http://discord.invalid'
+  /** What `GET /gateway/bot` answers. */
   gateway: GatewayInfo = {
     url: 'ws://discord.invalid',
     shards: 1,
@@ -142,10 +146,12 @@ export class Simulator {
     this.application.event_webhooks_url = new URL('/events', botUrl).href
   }
 
+  /** The time by the simulator's clock, in epoch milliseconds. */
   now(): number {
     return this.#world.now()
   }
 
+  /** The whole world as plain data, from which another simulator can go on. */
   snapshot(): Snapshot {
     return this.#world.snapshot()
   }
@@ -155,6 +161,7 @@ export class Simulator {
     return this.#world.application
   }
 
+  /** The bot's own account. */
   get botUser(): APIUser {
     return wireUser(this.#world.user(ids.bot))
   }
@@ -411,6 +418,7 @@ export class Simulator {
     return this.#parts.accepted.add(listener)
   }
 
+  /** Calls `listener` whenever a message is sent, edited or deleted. It returns a function that stops that. */
   onMessage(listener: (message: SimMessage, change: 'create' | 'update' | 'delete') => void): () => void {
     return this.#parts.messages.changed.add(listener)
   }

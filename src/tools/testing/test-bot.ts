@@ -75,6 +75,7 @@ export class TestBot extends Simulator {
     this.#options = options
   }
 
+  /** Builds the project and starts it. `startBot` is the usual way to call this. */
   static async start(options: BotOptions): Promise<TestBot> {
     const startsAt = options.now === undefined ? undefined : new Date(options.now).getTime()
     if (Number.isNaN(startsAt))
@@ -212,6 +213,7 @@ export class TestBot extends Simulator {
     await this.#server.close()
   }
 
+  /** Closes the bot at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close()
   }

@@ -25,10 +25,18 @@ import {
 
 const isLanguage = (symbol: CompilerSymbol) =>
   /\/lib\.[\w.]+\.d\.ts$/.test(symbol.declarations[0]?.path ?? '')
-const isForeign = (symbol: CompilerSymbol) =>
+export const isForeign = (symbol: CompilerSymbol) =>
   isLanguage(symbol) || symbol.declarations.some(({ path }) => path.includes('/node_modules/'))
 const modifiersOf = (symbol: CompilerSymbol): number =>
   (symbol.declarations[0]?.resolve() as { modifierFlags?: number } | undefined)?.modifierFlags ?? 0
+/** Whether a member is out of an author's reach. */
+export const isHidden = (checker: Checker, member: CompilerSymbol): boolean =>
+  Boolean(
+    member.name.includes('#') ||
+      member.flags & SymbolFlags.Prototype ||
+      modifiersOf(member) & ModifierFlags.Private ||
+      member.getJsDocTags(checker).some(({ name }) => name === 'internal'),
+  )
 const some = <T>(list: T[]) => (list.length > 0 ? list : undefined)
 const table = <T>(entries: [string, T][]) => some(entries) && Object.fromEntries(entries)
 
@@ -39,6 +47,7 @@ export function openCompiler(config: string, files: string[]) {
   const program = api.createProgram(files, { ...options, types: ['@cloudflare/workers-types', 'node'] })
   const { checker } = program.getProject()
   return {
+    checker,
     /** `entries` has the file of each entry's name. */
     read: (entries: Record<string, string>): Types => new Reader(checker, entries),
     [Symbol.dispose]: () => api.close(),
@@ -181,13 +190,7 @@ class Reader implements Types {
   #object(type: Type, owner?: CompilerSymbol): ObjectShape {
     const members = type.getProperties().flatMap((member): [string, Shape][] => {
       const modifiers = modifiersOf(member)
-      const hidden =
-        member.name.includes('#') ||
-        member.flags & SymbolFlags.Prototype ||
-        modifiers & ModifierFlags.Private ||
-        (owner && isForeign(member)) ||
-        member.getJsDocTags(this.#checker).some(({ name }) => name === 'internal')
-      if (hidden) return []
+      if (isHidden(this.#checker, member) || (owner && isForeign(member))) return []
       const optional = member.flags & SymbolFlags.Optional
       const isField = member.flags & SymbolFlags.Property && !(modifiers & ModifierFlags.Readonly)
       const isHook = owner && owner.flags & SymbolFlags.Class && optional && member.flags & SymbolFlags.Method

@@ -5,15 +5,21 @@ import type { CommandServices } from './services.ts'
 
 /** One cog, as it stands in this scope. */
 export interface CogInfo {
+  /** The cog's name, or its file's if it did not get as far as adding one. */
   name: string
+  /** One line on what the cog does. */
   description: string
   /** `unloaded` means switched off in this server. The last three are the same everywhere. */
   status: 'loaded' | 'unloaded' | 'skipped' | 'failed' | 'ignored'
   /** Why it was skipped, failed or ignored. */
   reason?: string
+  /** Problems that did not stop it from loading. */
   warnings: string[]
+  /** Only moderators see it in /help or may use it. */
   hidden: boolean
+  /** It cannot be unloaded. */
   essential: boolean
+  /** Its top-level commands. Empty if it was skipped, failed or ignored. */
   commands: CommandDescription[]
 }
 

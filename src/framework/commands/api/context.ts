@@ -6,17 +6,17 @@ import type {
   APIModalSubmitInteraction,
   APIUser,
 } from 'discord-api-types/v10'
+import { Grants } from '../../access/grants.ts'
+import { checkPostable } from '../../access/postable.ts'
+import { SettingsStore } from '../../context/settings-store.ts'
 import type { Level } from '../../core/levels.ts'
+import type { Interaction } from '../../discord/interaction.ts'
 import { CallerContext } from '../../jobs/api/caller-context.ts'
 import { JobManager } from '../../jobs/api/manager.ts'
-import { SettingsStore } from '../../context/settings-store.ts'
+import { PersonalData } from '../../privacy/personal-data.ts'
 import { Cogs } from './cogs.ts'
-import { Grants } from '../../access/grants.ts'
-import type { Interaction } from '../../discord/interaction.ts'
 import type { ChosenChannel } from './options.ts'
 import type { Person } from './person.ts'
-import { PersonalData } from '../../privacy/personal-data.ts'
-import { checkPostable } from '../../access/postable.ts'
 import { readFields, readSelections, stringsIn } from './read-input.ts'
 import type { Replies, ReplyInput } from './replies.ts'
 
@@ -37,6 +37,7 @@ export class BaseContext extends CallerContext {
     return this.#person.interaction
   }
 
+  /** The person who is asking. */
   get user(): APIUser {
     return this.#person.user
   }
@@ -51,10 +52,12 @@ export class BaseContext extends CallerContext {
     return this.interaction.guild_id
   }
 
+  /** The channel, thread or DM in which they are asking. */
   get channelId(): string {
     return this.#person.channelId
   }
 
+  /** What Discord sent of that channel, such as its type and parent. */
   get channel(): Interaction['channel'] {
     return this.interaction.channel
   }
@@ -95,14 +98,17 @@ export class BaseContext extends CallerContext {
     return new SettingsStore(runtime.db, effects, scope)
   }
 
+  /** Lists the bot's cogs, and switches them off and on in this server. */
   get cogs(): Cogs {
     return new Cogs(this.#person)
   }
 
+  /** Reads and changes the levels that this server has granted. */
   get permissions(): Grants {
     return new Grants(this.#person)
   }
 
+  /** Exports or erases what the bot stores about this person. */
   get personalData(): PersonalData {
     return new PersonalData(this.#person)
   }
@@ -116,6 +122,7 @@ export class BaseContext extends CallerContext {
   }
 }
 
+/** What an option's `autocomplete` receives. It cannot reply: it returns the suggestions. */
 export class AutocompleteContext extends BaseContext {
   /** The options filled in so far, unchecked. Users, channels and roles are ids. */
   readonly options: Readonly<Record<string, string | number | boolean | undefined>>
@@ -161,6 +168,7 @@ export class CommandContext extends BaseContext {
   }
 }
 
+/** What the `run` of a button or a select receives. */
 export class ComponentContext extends CommandContext {
   /** The message that the component is on. */
   get message(): APIMessage {
@@ -173,6 +181,7 @@ export class ComponentContext extends CommandContext {
   }
 }
 
+/** What the `run` of a submitted modal receives. */
 export class ModalContext extends CommandContext {
   /** The message whose component opened the form, if one did. */
   get message(): APIMessage | undefined {

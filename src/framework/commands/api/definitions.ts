@@ -8,6 +8,12 @@ import type { ChosenUser, Localizations, Options, OptionValues } from './options
 /** Only `true` lets the person through. A string is the reason that they are given. */
 export type Check = (ctx: BaseContext) => boolean | string | Promise<boolean | string>
 
+/**
+ * A limit on how often a command or component is used.
+ *
+ * @example
+ * cooldown: { per: '1m', uses: 3, by: 'channel' }
+ */
 export interface Cooldown {
   /** The window, such as `'30s'`. */
   per: Duration
@@ -21,7 +27,9 @@ export interface Cooldown {
 export interface Rules {
   /** The lowest level that may use it. */
   level?: Level
+  /** Each must return `true`, or the person is refused. */
   checks?: readonly Check[]
+  /** How often it may be used. */
   cooldown?: Cooldown
   /** Whether `ctx.reply` shows only to the person. */
   ephemeral?: boolean
@@ -73,6 +81,7 @@ export interface MenuCommand<Target = unknown> extends Named {
   run(ctx: CommandContext, target: Target): void
 }
 
+/** What `command`, `group`, `userCommand` and `messageCommand` make, for a cog's `commands`. */
 export type AnyCommand = SlashCommand | CommandGroup | MenuCommand
 
 /**
@@ -117,9 +126,13 @@ interface HandlerDefinition<Context, Arg extends string> extends Rules {
 
 /** What answers a button, a select or a modal. List it under a cog's `components`. */
 export interface ComponentHandler extends Rules {
+  /** `component` answers a button or a select, and `modal` a submitted form. */
   kind: 'component' | 'modal'
+  /** The start of every `custom_id` that leads here. It is unique among all cogs. */
   id: string
+  /** The names of the values that its custom id carries. */
   args?: readonly string[]
+  /** Answers the person. It may be async. */
   run(ctx: ComponentContext | ModalContext, args: Record<string, string>): void
 }
 
@@ -163,6 +176,7 @@ export function modal<const Arg extends string = never>(
 
 /** A handler threw, or the person was refused. */
 export interface Failure {
+  /** What was thrown. */
   error: unknown
   /** Whether it is a UserError, whose message is written for the person. */
   expected: boolean

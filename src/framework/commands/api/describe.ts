@@ -13,16 +13,21 @@ export interface OptionDescription {
 
 /** A command as plain data. */
 export interface CommandDescription {
+  /** A slash `command`, a `group` of them, or an entry in the Apps menu of a `user` or a `message`. */
   kind: AnyCommand['kind']
   /** With the groups above it, such as `remind add`. */
   name: string
+  /** Its further names, each with the groups above it. */
   aliases: string[]
+  /** The line that Discord shows beside it. */
   description: string
+  /** The longer text for /help, if it has one. */
   help?: string
   /** Such as `/remind add <when> <text> [dm]`. */
   usage: string
   /** The lowest level that may use it, counting the groups above it. */
   level: Level
+  /** Its options, the required ones first. */
   options: OptionDescription[]
   /** For a group, every command that can be run in it, at any depth. */
   subcommands: CommandDescription[]

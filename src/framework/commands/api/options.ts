@@ -49,6 +49,7 @@ export type ChosenMentionable =
 interface Settings<Optional extends boolean> {
   /** It may be left out, and is then `undefined`. */
   optional?: Optional
+  /** Its name and description in other languages. */
   localizations?: Localizations
 }
 
@@ -73,15 +74,25 @@ interface NumberSettings<T extends number, Optional extends boolean> extends Val
 
 /** One option of a command. `T` is what `run` receives. */
 export interface Option<T = unknown> extends Settings<boolean> {
+  /** What sort of value Discord asks for. */
   readonly kind: Exclude<keyof typeof OPTION_TYPES, 'subcommand' | 'group'>
+  /** The line that Discord shows beside it. */
   readonly description: string
+  /** Its value when it is left out. */
   readonly default?: unknown
+  /** The only values allowed. */
   readonly choices?: readonly Choice<string | number>[]
+  /** Suggests values as the person types. */
   readonly autocomplete?: Autocomplete<string | number>
+  /** The lowest number allowed. */
   readonly min?: number
+  /** The highest number allowed. */
   readonly max?: number
+  /** The fewest characters allowed. */
   readonly minLength?: number
+  /** The most characters allowed. */
   readonly maxLength?: number
+  /** The kinds of channel that may be chosen. */
   readonly kinds?: readonly (keyof typeof CHANNEL_KINDS)[]
   /** Never set: it only carries the type. */
   readonly value?: [T]
@@ -123,17 +134,26 @@ const numeric =
  * options: { sides: option.integer('How many sides', { min: 2, default: 6 }) }
  */
 export const option = {
+  /** Text. With `choices`, `run` receives one of them, typed as such. */
   string: <const T extends string = string, Optional extends boolean = false>(
     description: string,
     settings?: StringSettings<T, Optional>,
   ): Given<T, Optional> => define('string', description, settings),
+  /** A whole number. */
   integer: numeric('integer'),
+  /** A number, which may have a fraction. */
   number: numeric('number'),
+  /** True or false. */
   boolean: plain<boolean, { default?: boolean }>('boolean'),
+  /** A user, with their membership when they are in this server. */
   user: plain<ChosenUser>('user'),
+  /** A channel. `kinds` limits which may be chosen. */
   channel: plain<ChosenChannel, Pick<Option, 'kinds'>>('channel'),
+  /** A role of this server. */
   role: plain<APIRole>('role'),
+  /** A user or a role. */
   mentionable: plain<ChosenMentionable>('mentionable'),
+  /** An uploaded file. Discord gives its address, not its content. */
   attachment: plain<APIAttachment>('attachment'),
 }
 

@@ -5,10 +5,10 @@ import type {
   APIModalInteractionResponseCallbackData,
 } from 'discord-api-types/v10'
 import { CogworkError, UserError } from '../../core/errors.ts'
+import { INTERACTION_TYPES, type Interaction } from '../../discord/interaction.ts'
 import { checkModal, type MessageBody, prepareMessage } from '../../discord/message.ts'
 import { hasPermission, Permission } from '../../discord/permissions.ts'
 import { describeError, log } from '../../telemetry/log.ts'
-import { INTERACTION_TYPES, type Interaction } from '../../discord/interaction.ts'
 
 export const RESPONSE_TYPES = {
   pong: 1,

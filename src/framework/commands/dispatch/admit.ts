@@ -1,4 +1,6 @@
 // What stands between a person and a handler. Discord's own settings can be overridden, so none is relied on.
+
+import { needsLevel } from '../../access/grants.ts'
 import { UserError } from '../../core/errors.ts'
 import { atLeast } from '../../core/levels.ts'
 import { spend } from '../../db/rate-windows.ts'
@@ -6,7 +8,6 @@ import { timestamp } from '../../discord/format.ts'
 import { parseDuration } from '../../time/index.ts'
 import type { BaseContext } from '../api/context.ts'
 import type { AnyCommand, Place, Rules } from '../api/definitions.ts'
-import { needsLevel } from '../../access/grants.ts'
 import type { Person } from '../api/person.ts'
 import { PLACES, placesOf } from '../compile/places.ts'
 

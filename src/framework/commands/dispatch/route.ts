@@ -1,13 +1,11 @@
 // Finds the handler that an interaction is for.
 import type { APIMessageComponentInteraction, APIModalSubmitInteraction } from 'discord-api-types/v10'
 import { UserError } from '../../core/errors.ts'
+import { INTERACTION_TYPES } from '../../discord/interaction.ts'
 import { deliverComponent } from '../../jobs/api/components.ts'
 import { log } from '../../telemetry/log.ts'
-import { admit, checkPlace, spendCooldown } from './admit.ts'
 import { CommandContext, ComponentContext, ModalContext } from '../api/context.ts'
 import { JOB_HANDLER_ID, splitCustomId } from '../api/custom-id.ts'
-import { INTERACTION_TYPES } from '../../discord/interaction.ts'
-import { COMMAND_TYPES, commandKey } from '../compile/keys.ts'
 import type { Person } from '../api/person.ts'
 import {
   type CommandData,
@@ -18,6 +16,8 @@ import {
   readTarget,
 } from '../api/read-input.ts'
 import { EPHEMERAL, type Replies } from '../api/replies.ts'
+import { COMMAND_TYPES, commandKey } from '../compile/keys.ts'
+import { admit, checkPlace, spendCooldown } from './admit.ts'
 
 export interface Route {
   /** The command with its subcommand, or the handler's id. It comes from the code, so it is safe to log. */

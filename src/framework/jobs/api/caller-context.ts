@@ -7,6 +7,7 @@ import type { JobCaller } from './services.ts'
 
 /** What a listener or a scheduled function works with. Isolated, its effects are journalled as a job's are. */
 export interface ListenerContext extends Toolkit {
+  /** Creates, finds and controls the jobs of this scope, at the listener's level. */
   readonly jobs: JobManager
   /** Dispatches an event, or a custom one with this name and data. */
   emit(event: BaseEvent, options?: DispatchOptions): Promise<Dispatched>
@@ -19,6 +20,7 @@ type Step = ListenerContext['step']
 
 /** The context of listeners, scheduled functions and a cog's hooks. */
 export class CallerContext extends Toolkit implements ListenerContext {
+  /** Creates, finds and controls the jobs of this scope, with the caller's rights. */
   readonly jobs: JobManager
   readonly #step: Step
 
@@ -28,6 +30,12 @@ export class CallerContext extends Toolkit implements ListenerContext {
     this.#step = step ?? ((name, action) => caller.effects.perform(name, async (effect) => action(effect)))
   }
 
+  /**
+   * Dispatches an event, or a custom one with this name and data.
+   *
+   * @example
+   * await ctx.emit('shop.order.placed', { orderId })
+   */
   emit(event: BaseEvent, options?: DispatchOptions): Promise<Dispatched>
   emit(name: string, data?: unknown, options?: DispatchOptions): Promise<Dispatched>
   emit(event: BaseEvent | string, second?: unknown, options?: DispatchOptions): Promise<Dispatched> {
@@ -36,6 +44,7 @@ export class CallerContext extends Toolkit implements ListenerContext {
       : this.jobs.dispatch(event, second as DispatchOptions | undefined)
   }
 
+  /** Runs `action`, whose result must be JSON. In an isolated listener, a retry does not run it again. */
   step<T>(name: string, action: (effect: EffectContext) => T | Promise<T>): Promise<T> {
     return this.#step(name, action)
   }

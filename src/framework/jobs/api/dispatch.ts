@@ -17,6 +17,7 @@ import { decide } from '../state/permissions.ts'
 import { callJob } from './job-stub.ts'
 import type { JobCaller } from './services.ts'
 
+/** How an event is dispatched. */
 export interface DispatchOptions {
   /** A second event with this id, within an hour, is dropped. */
   id?: string
@@ -24,6 +25,7 @@ export interface DispatchOptions {
   scope?: Scope
 }
 
+/** What a listener returned, or the error that it threw. */
 export type ListenerOutcome = { ok: true; value: unknown } | { ok: false; error: Error }
 
 /** Await it for the listener's value or error. Until then it costs nothing. */
@@ -32,10 +34,13 @@ export interface ListenerResult extends PromiseLike<ListenerOutcome> {
   listener: string
 }
 
+/** What came of dispatching an event. */
 export interface Dispatched {
+  /** The event's id. */
   id: string
   /** False when the id had been seen before. */
   fresh: boolean
+  /** One for each listener that the event reached. */
   results: ListenerResult[]
 }
 

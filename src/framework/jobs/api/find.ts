@@ -20,16 +20,28 @@ interface Paging {
   scope?: Scope | 'all'
   /** 1 to 100. The default is 25. */
   limit?: number
+  /** The `cursor` of the page before, to go on from there. */
   cursor?: string
 }
 
+/**
+ * Which jobs are meant. Every part that is given must match.
+ *
+ * @example
+ * await ctx.jobs.find({ type: Reminder, ownerId: ctx.user.id, status: 'paused' })
+ */
 export interface JobFilter<J extends AnyJob = AnyJob> extends Paging {
+  /** Only the job with this id. */
   id?: string
+  /** A job class, or its `type`. */
   type?: JobClass<J> | string
+  /** Only this person's jobs. */
   ownerId?: string
+  /** Only those that this person or job created. */
   creatorId?: string
   /** Left out, only live jobs are found. */
   status?: JobStatus | readonly JobStatus[]
+  /** Only jobs of exactly this level. */
   level?: Level
   /** Part of the label, type or id, in any letter case. */
   text?: string

@@ -14,15 +14,19 @@ import type { JobCaller, Waiter } from './services.ts'
 export interface RunInfo {
   /** The occurrence, the event's time, or when a manual run was asked for, in epoch milliseconds. */
   dueAt: number
+  /** When the run began, in epoch milliseconds. */
   startedAt: number
+  /** How long after `dueAt` it began. */
   lateMs: number
   /** How many earlier occurrences this run stands in for. */
   missed: number
+  /** Whether someone asked for this run, outside the schedule. */
   manual: boolean
   /** Counts runs from 1, since the job was last started. */
   number: number
 }
 
+/** What a wait accepts, and how long it lasts. */
 export interface WaitOptions<T> {
   /** Says whether this is the one. It must not change anything, since it may be called again. */
   check?(candidate: T): boolean
@@ -60,6 +64,7 @@ export const hostOf = (job: Job<object>): JobHost => hosts.get(job) as JobHost
 export abstract class Job<Data extends object = Record<never, never>> extends Toolkit {
   /** The stable name under which instances are stored. Never change it once jobs exist. */
   static type: string
+  /** What the job may do to other jobs, and who may control it. */
   static level: Level = 'MEDIUM'
   /** At most one is live in a scope. Creating another gives the one that exists. */
   static singleton = false
@@ -95,6 +100,7 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
     this.data = host.data as Data
   }
 
+  /** The work of one run. What it returns must be JSON, and the last run's is the job's result. */
   abstract onRun(input: never): unknown
   /** Once in the job's life, before it first starts. */
   onInit?(): unknown
@@ -106,12 +112,14 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
   onStartError?(error: Error): unknown
   /** After the last try of `onRun`. The job then fails, unless this hook stops, pauses or restarts it. */
   onRunError?(error: Error): unknown
+  /** After the last try of `onStop`. */
   onStopError?(error: Error): unknown
   /** Throws to refuse `data` or `schedule`, when the job is created or modified. Synchronous. */
   validate?(): void
   /** A line that tells people which job this is. Synchronous. */
   label?(): string
 
+  /** The job's id, as `/jobs` shows it and the manager takes it. */
   get id(): string {
     return hostOf(this).record.id
   }
@@ -121,10 +129,12 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
     return hostOf(this).record.ownerId
   }
 
+  /** When the job was created, in epoch milliseconds. */
   get createdAt(): number {
     return hostOf(this).record.createdAt
   }
 
+  /** When the job runs, or null if it was given no time. */
   get schedule(): Schedule | null {
     return hostOf(this).record.timing.schedule
   }
@@ -134,6 +144,7 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
     return hostOf(this).record.nextAt
   }
 
+  /** The run that is under way: when it was due, and how late it is. */
   get run(): RunInfo {
     return hostOf(this).run
   }
@@ -158,6 +169,7 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
     return hostOf(this).sleep((now) => now + ms)
   }
 
+  /** Waits until a date or a time in epoch milliseconds, at no cost. */
   sleepUntil(time: Date | number): Promise<void> {
     return hostOf(this).sleep(() => Number(time))
   }
@@ -193,26 +205,37 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
 
   // These take effect when the hook returns, together with its changes to `data`.
 
+  /**
+   * Gives the job a new timing when the hook returns.
+   *
+   * @example
+   * this.changeSchedule({ interval: '1h' })
+   */
   changeSchedule(options: TimingOptions): void {
     hostOf(this).changeTiming(options)
   }
 
+  /** Stops the job when the hook returns. It keeps its data, and can be started again. */
   stop(reason?: string): void {
     hostOf(this).intend({ verb: 'stop', reason: reason ?? null })
   }
 
+  /** Pauses the job when the hook returns, until someone resumes it. */
   pause(reason?: string): void {
     hostOf(this).intend({ verb: 'pause', reason: reason ?? null })
   }
 
+  /** Stops the job when the hook returns, and starts it afresh: `onStop`, then `onStart`. */
   restart(): void {
     hostOf(this).intend({ verb: 'restart', reason: null })
   }
 
+  /** Ends the job as completed when the hook returns. */
   complete(reason?: string): void {
     hostOf(this).intend({ verb: 'complete', reason: reason ?? null })
   }
 
+  /** Ends the job as killed when the hook returns. */
   kill(reason?: string): void {
     hostOf(this).intend({ verb: 'kill', reason: reason ?? null })
   }
@@ -220,13 +243,21 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
 
 /** A job that repeats. Set one of `interval`, `times` and `cron` here, or when creating it. Runs never overlap. */
 export abstract class IntervalJob<Data extends object = Record<never, never>> extends Job<Data> {
+  /** The time between runs, such as `'15m'`. */
   static interval?: TimingOptions['interval']
+  /** Times of day in `zone`, such as `['09:00', '17:30']`. */
   static times?: TimingOptions['times']
+  /** A cron expression in `zone`, such as `'0 9 * * 1-5'`. */
   static cron?: string
+  /** An IANA time zone, such as `Europe/Berlin`. The default is UTC. */
   static zone?: string
+  /** The job completes after this many scheduled runs. */
   static count?: number
+  /** No run is scheduled after this time. */
   static until?: Date | number
+  /** Each run starts late by a random time up to this. */
   static jitter?: Duration
+  /** What becomes of the runs that fell due while the job could not run. */
   static missed?: MissedPolicy
 }
 
@@ -245,10 +276,12 @@ export abstract class EventJob<
 > extends Job<Data> {
   /** Classes, or name patterns such as `shop.*`. */
   static events: readonly (EventClass | string)[] = ['*']
+  /** How many events may wait for their run. */
   static queueSize = 1000
   /** What a full queue drops. Drops are counted. */
   static overflow: 'drop-newest' | 'drop-oldest' = 'drop-newest'
 
+  /** The work of one run, here for one event. What it returns must be JSON. */
   abstract onRun(event: Event): unknown
   /** Says whether an event gets a run. Synchronous. */
   checkEvent?(event: Event): boolean
@@ -266,7 +299,9 @@ export type JobClass<J extends AnyJob = AnyJob> = (new (host: JobHost) => J) & O
 
 /** A job that the Cron Trigger keeps exactly one of, in the app's scope. */
 export interface ScheduledJob extends TimingOptions {
+  /** The job's class. */
   job: JobClass
+  /** The data that the job is created with. */
   data?: object
   /** Tells several of one class apart. */
   key?: string

@@ -18,6 +18,12 @@ import { callJob } from './job-stub.ts'
 import { type JobProxy, proxyOf } from './proxy.ts'
 import type { JobCaller, Waiter } from './services.ts'
 
+/**
+ * When a new job runs, whose it is, and how many like it there may be.
+ *
+ * @example
+ * { delay: '10m', key: `ban:${userId}`, quota: { perOwner: 25 } }
+ */
 export interface CreateOptions extends TimingOptions {
   /** At most one job of the class with this key is live in the scope. Creating another gives that one. */
   key?: string
@@ -130,6 +136,7 @@ export class JobManager {
     return this.#control(job, { verb: 'pause', reason })
   }
 
+  /** Lets a paused job go on. */
   resume(job: JobRef): Promise<DetailedJob> {
     return this.#control(job, { verb: 'resume' })
   }
@@ -164,6 +171,7 @@ export class JobManager {
     return this.#control(job, { verb: 'guard' })
   }
 
+  /** Gives up the guard that `guard` took. */
   unguard(job: JobRef): Promise<DetailedJob> {
     return this.#control(job, { verb: 'unguard' })
   }

@@ -23,6 +23,7 @@ export class SendMessageJob extends SingleRunJob<{ channelId: string; message: M
   }
 }
 
+/** Edits a message that the bot posted. */
 export class EditMessageJob extends SingleRunJob<MessageRef & { message: MessageInput }> {
   static type = 'cogwork.edit'
 
@@ -31,6 +32,7 @@ export class EditMessageJob extends SingleRunJob<MessageRef & { message: Message
   }
 }
 
+/** Deletes a message. */
 export class DeleteMessageJob extends SingleRunJob<MessageRef> {
   static type = 'cogwork.delete'
 
@@ -56,6 +58,12 @@ export interface JobSpec {
   options: CreateOptions
 }
 
+/**
+ * Describes a job for a `RegisterDelayedJob` to create later.
+ *
+ * @example
+ * const jobs = [jobSpec(SendMessageJob, { channelId, message: 'Doors open' })]
+ */
 export function jobSpec<J extends AnyJob>(
   jobClass: JobClass<J>,
   data: J['data'],

@@ -4,8 +4,8 @@ import { LIMITS } from '../../core/limits.ts'
 import type { EventClass } from '../../events/event.ts'
 import { selectorOf } from '../../events/match.ts'
 import { parseDuration } from '../../time/index.ts'
-import { EventJob, Job, type JobClass } from './job.ts'
 import type { Hook, Traits } from '../state/record.ts'
+import { EventJob, Job, type JobClass } from './job.ts'
 
 const HOOKS: Hook[] = ['onInit', 'onStart', 'onRun', 'onStop', 'onStartError', 'onRunError', 'onStopError']
 const MAX_ATTEMPTS = 100

@@ -27,6 +27,7 @@ export type JobVerb = (typeof JOB_VERBS)[number]
 
 /** What `modify` changes: some keys of `data`, the timing, or both. */
 export interface JobChange<Data = Record<string, unknown>> extends TimingOptions {
+  /** The keys to replace. The others keep their values. */
   data?: Partial<Data>
 }
 

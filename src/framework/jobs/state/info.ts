@@ -11,39 +11,61 @@ const NEXT_RUNS = 3
 
 /** A job at one moment. Times are epoch milliseconds. */
 export interface JobInfo<Data = object> {
+  /** The job's id, as `/jobs` shows it and the manager takes it. */
   id: string
+  /** The `type` of its class. */
   type: string
+  /** The name of the cog that it belongs to. */
   cog: string
+  /** The server, user's DMs or app in which it lives. */
   scope: Scope
+  /** Where it is in its life. */
   status: JobStatus
+  /** What it may do to other jobs, and who may control it. */
   level: Level
+  /** The person whose job it is, if any. */
   ownerId: string | null
+  /** The person or job that created it. */
   creatorId: string
+  /** The job that guards it, if any. */
   guardianId: string | null
+  /** What its class's `label` gave: a line that tells people which job this is. */
   label: string
+  /** Its data, as last stored. */
   data: Data
+  /** When it runs, or null if it was given no time. */
   schedule: Schedule | null
+  /** When its next run is due, if one is. */
   nextRunAt: number | null
   /** Why it is paused, stopped, killed or failed. */
   reason: string | null
   /** Why it cannot run for now: its cog is missing, broken or unloaded. */
   held: string | null
+  /** When it was created. */
   createdAt: number
+  /** When it completed, failed or was killed. */
   finishedAt: number | null
 }
 
+/** A job with what only its own object knows: its history, its waits and its queue. */
 export interface JobDetails<Data = object> extends JobInfo<Data> {
   /** Up to three. */
   nextRuns: number[]
   /** Runs since it was last started. */
   runs: number
+  /** The number of scheduled runs after which it completes, if it has one. */
   count: number | null
+  /** The time after which no run is scheduled, if it has one. */
   until: number | null
+  /** What its run is waiting for, in words. */
   waitingFor: string[]
   /** The latest runs, oldest first. */
   history: RunSummary[]
+  /** The latest error from one of its hooks. */
   lastError: { name: string; message: string; at: number } | null
+  /** How many events are waiting for their run. */
   queuedEvents: number
+  /** How many events its full queue has dropped. */
   droppedEvents: number
 }
 

@@ -12,13 +12,17 @@ export type Want =
 
 /** How a job ended. */
 export interface JobOutcome<Result = unknown> {
+  /** `completed`, `killed` or `failed`. */
   status: FinalStatus
+  /** Why it ended, if a reason was given. */
   reason: string | null
   /** What its last run returned. */
   result: Result | undefined
 }
 
+/** Some items from one of a job's output queues. */
 export interface QueuePage<Item = unknown> {
+  /** Oldest first. */
   items: Item[]
   /** Pass it to the next read. */
   cursor: number

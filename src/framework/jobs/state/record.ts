@@ -12,6 +12,7 @@ export const RECORD_FORMAT = 1
 
 /** Why `onStop` is called. */
 export interface StopReason {
+  /** What is happening to the job. */
   cause: 'stopped' | 'restarted' | 'completed' | 'killed' | 'failed'
   /** `self`, or the id of the person or job that asked. */
   by: string
@@ -71,12 +72,15 @@ export interface ComponentRule {
 export interface ComponentAnswer {
   /** The name given to `componentId`. */
   name: string
+  /** Who used it. */
   userId: string
   /** A select's choices. */
   values: string[]
   /** A modal's inputs, by their ids. */
   fields: Record<string, string>
+  /** Where they used it. */
   channelId: string | null
+  /** The message that the component is on. */
   messageId: string | null
 }
 
@@ -136,11 +140,17 @@ export type OutboxItem =
 
 /** One finished run, or one hook that failed. */
 export interface RunSummary {
+  /** Which of the job's hooks ran. */
   hook: Hook
+  /** When it was due, in epoch milliseconds. */
   dueAt: number
+  /** When it began. */
   startedAt: number
+  /** When it ended, waits and retries included. */
   endedAt: number
+  /** `interrupted` means that the job was stopped or ended in mid-run. */
   outcome: 'ok' | 'failed' | 'interrupted'
+  /** The error's message, if it failed. */
   error?: string
 }
 

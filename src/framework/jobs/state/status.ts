@@ -5,6 +5,7 @@ export const LIVE_STATUSES = ['initialized', 'running', 'idle', 'waiting', 'paus
 /** Every status. */
 export const JOB_STATUSES = [...LIVE_STATUSES, 'completed', 'killed', 'failed'] as const
 
+/** Where a job is in its life. `idle` is between runs, and `waiting` is in a sleep or a wait within one. */
 export type JobStatus = (typeof JOB_STATUSES)[number]
 export type FinalStatus = 'completed' | 'killed' | 'failed'
 

@@ -26,6 +26,7 @@ export interface TimingOptions extends Omit<ScheduleOptions, 'until'> {
   until?: Date | number | null
   /** Each run starts late by a random time up to this. */
   jitter?: Duration
+  /** What becomes of the runs that fell due while the job could not run. */
   missed?: MissedPolicy
 }
 

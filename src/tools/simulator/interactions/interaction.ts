@@ -19,10 +19,12 @@ export class SimInteraction {
     this.payload = payload
   }
 
+  /** The interaction's id. */
   get id(): string {
     return this.#state.id
   }
 
+  /** The token with which the bot edits its reply and sends follow-ups. */
   get token(): string {
     return this.#state.token
   }
@@ -32,6 +34,7 @@ export class SimInteraction {
     return this.#state.responseType
   }
 
+  /** Whether the first response only said that an answer would follow. */
   get deferred(): boolean {
     return this.responseType === 5 || this.responseType === 6
   }
@@ -46,18 +49,22 @@ export class SimInteraction {
     return this.message ? textOf(this.message) : ''
   }
 
+  /** Whether only the person sees `message`. */
   get ephemeral(): boolean {
     return this.message?.visibleTo !== undefined
   }
 
+  /** The messages sent after the reply, oldest first. */
   get followUps(): SimMessage[] {
     return this.#state.followUpIds.flatMap((id) => this.#world.messages.get(id) ?? [])
   }
 
+  /** The form that the bot opened, if it did. */
   get modal(): Modal | undefined {
     return this.#state.modal
   }
 
+  /** What an autocomplete suggested. */
   get choices(): { name: string; value: string | number }[] {
     return this.#state.choices ?? []
   }

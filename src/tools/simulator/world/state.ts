@@ -128,11 +128,13 @@ export interface SimChannel {
 
 /** A message as Discord has it, and what only the simulator knows about it. */
 export interface SimMessage extends APIMessage {
+  /** Its server. Undefined in a DM. */
   guild_id?: string
   /** By the bot's token, by an interaction's, typed by a person, or Discord's own notice of a pin. */
   via: 'rest' | 'interaction' | 'chat' | 'system'
   /** By the simulator's clock. */
   sentAt: number
+  /** When it was pinned, by the simulator's clock. */
   pinnedAt?: number
   /** Who was really notified. */
   pinged: { users: string[]; roles: string[]; everyone: boolean }
@@ -140,6 +142,7 @@ export interface SimMessage extends APIMessage {
   visibleTo?: string
   /** The command that it answers, such as `remind add`. */
   commandName?: string
+  /** Whether it has been deleted since. */
   deleted: boolean
   /** The attachments' contents, by attachment id. */
   files: Record<string, Upload>
