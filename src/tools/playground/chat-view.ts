@@ -1,7 +1,9 @@
+import { isForum } from '../simulator/channel-types.ts'
 import type { Simulator } from '../simulator/simulator.ts'
 import { ids } from '../simulator/world/default-world.ts'
 import type { SimChannel, SimMessage, SimUser } from '../simulator/world/state.ts'
 import type { ChannelView, ChatView, Person, Seat } from './protocol.ts'
+import { serverView } from './server-view.ts'
 
 const LIMITS = { messages: 200, incoming: 20 }
 
@@ -9,6 +11,7 @@ const TITLES: Record<string, string> = {
   [ids.member]: 'member',
   [ids.moderator]: 'moderator',
   [ids.admin]: 'admin',
+  [ids.admin2]: 'deputy',
   [ids.member2]: 'second member',
   [ids.owner]: 'bot owner',
 }
@@ -39,16 +42,39 @@ export function chatView(sim: Simulator, seat: Seat): ChatView {
     color: guild?.roles.findLast((role) => role.color && guild.members[id]?.roles.includes(role.id))?.color,
   })
   const bot = person(world.user(ids.bot))
-  const channel = ({ id, name, type, guildId }: SimChannel): ChannelView => ({
-    id,
-    name: guildId ? name : bot.name,
-    type,
-    guildId,
-    incoming: (seen.get(id) ?? [])
-      .filter(({ author }) => author.id !== me.id)
-      .slice(-LIMITS.incoming)
-      .map(({ id, pinged }) => ({ id, ping: !guildId || pinged.everyone || pinged.users.includes(me.id) })),
-  })
+  const postsIn = (forum: SimChannel): SimChannel[] =>
+    open.filter(({ thread }) => thread?.parentId === forum.id)
+  const messagesIn = (place: SimChannel): SimMessage[] =>
+    isForum(place)
+      ? postsIn(place)
+          .flatMap(messagesIn)
+          .sort((a, b) => a.sentAt - b.sentAt)
+      : (seen.get(place.id) ?? [])
+  const channel = (place: SimChannel): ChannelView => {
+    const { id, name, type, guildId, topic, slowmode, thread } = place
+    const messages = messagesIn(place)
+    const offered = open.find((other) => other.id === thread?.parentId)?.tags ?? []
+    return {
+      id,
+      name: guildId ? name : bot.name,
+      type,
+      guildId,
+      topic,
+      slowmode,
+      tags: place.tags ?? offered.filter((tag) => thread?.tags?.includes(tag.id)),
+      thread: thread && {
+        parentId: thread.parentId,
+        archived: thread.archived,
+        locked: thread.locked,
+        replies: messages.filter((message) => message.id !== id).length,
+        lastAt: messages.at(-1)?.sentAt,
+      },
+      incoming: messages
+        .filter(({ author }) => author.id !== me.id)
+        .slice(-LIMITS.incoming)
+        .map(({ id, pinged }) => ({ id, ping: !guildId || pinged.everyone || pinged.users.includes(me.id) })),
+    }
+  }
   return {
     me: person(me),
     bot,
@@ -60,9 +86,12 @@ export function chatView(sim: Simulator, seat: Seat): ChatView {
     channels: [...open, dm].map(channel),
     channel: channel(current),
     canSend: world.access(me.id, current.id).send,
+    canManageMessages: world.permissions(me.id, current.id).includes('ManageMessages'),
+    server: guild && serverView(sim, guild),
     commands: sim.commands({ user: me.id, channel: current.id }),
     // A file's content is fetched when it is opened.
-    messages: (seen.get(current.id) ?? [])
+    messages: messagesIn(current)
+      .filter((message) => !isForum(current) || message.id === message.channel_id)
       .slice(-LIMITS.messages)
       .map((message) => ({ ...message, files: {} })),
   }

@@ -24,8 +24,34 @@ export interface Person extends Named {
 export interface ChannelView extends Named {
   type: number
   guildId?: string
-  /** The ids of the latest messages from others. */
+  topic?: string
+  slowmode?: number
+  /** A forum's tags, or those that a post has. */
+  tags: Named[]
+  thread?: { parentId: string; archived: boolean; locked: boolean; replies: number; lastAt?: number }
+  /** The ids of the latest messages from others. A forum has those of its posts. */
   incoming: { id: string; ping: boolean }[]
+}
+
+export interface MemberView {
+  id: string
+  /** Highest first. */
+  roles: string[]
+  owner: boolean
+  pending: boolean
+  /** Set while they are timed out. */
+  timeoutUntil?: number
+}
+
+/** The server that the open channel is in, as its moderators see it. */
+export interface ServerView {
+  /** Highest rank first. */
+  members: MemberView[]
+  bans: { userId: string; reason: string | null }[]
+  /** Who is neither a member nor banned. */
+  outside: string[]
+  /** The latest of the audit log, newest first, in words. */
+  log: { id: string; at: number; text: string; reason?: string }[]
 }
 
 /** Discord as one person sees it. */
@@ -41,7 +67,10 @@ export interface ChatView {
   channels: ChannelView[]
   channel: ChannelView
   canSend: boolean
+  canManageMessages: boolean
+  server?: ServerView
   commands: Command[]
+  /** For a forum, the first message of each post. */
   messages: SimMessage[]
 }
 
@@ -81,13 +110,26 @@ export interface Choice {
   value: string | number
 }
 
+/** A file that the page has sent ahead of the action that uses it. */
+export interface Staged {
+  upload: string
+  name: string
+}
+
+export type FieldValue = string | string[] | boolean | Staged[]
+
+export type ModerationVerb =
+  'timeout' | 'end-timeout' | 'kick' | 'ban' | 'unban' | 'rejoin' | 'give-role' | 'take-role'
+
 export type Action =
-  | { type: 'say'; text: string }
-  | { type: 'command'; line: string; options: Record<string, string> }
+  | { type: 'say'; text: string; files?: Staged[] }
+  | { type: 'command'; line: string; options: Record<string, string>; files?: Staged[] }
+  | { type: 'post'; title: string; text: string; tags: string[] }
+  | { type: 'moderate'; verb: ModerationVerb; target: string; role?: string }
   | { type: 'autocomplete'; line: string; options: Record<string, string>; focus: string }
   | { type: 'click'; message: string; component: string }
   | { type: 'select'; message: string; component: string; values: string[] }
-  | { type: 'submit'; token: string; fields: Record<string, string | string[]> }
+  | { type: 'submit'; token: string; fields: Record<string, FieldValue> }
   | { type: 'message-command' | 'user-command'; message: string; name: string }
   | { type: 'react'; message: string; emoji: string }
   | { type: 'delete'; message: string }
@@ -98,5 +140,6 @@ export type Action =
 export interface Outcome {
   error?: string
   choices?: Choice[]
+  staged?: Staged
   modal?: Modal & { token: string }
 }

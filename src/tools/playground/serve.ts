@@ -1,12 +1,14 @@
-import { Hono } from 'hono'
+import { type Context, Hono, type MiddlewareHandler } from 'hono'
 import { bodyLimit } from 'hono/body-limit'
 import { messageOf } from '../../framework/core/errors.ts'
 import { ApiError, refuse, SimulatorError } from '../simulator/errors.ts'
 import { Field } from '../simulator/rules/form.ts'
+import { LIMITS } from '../simulator/rules/rules.ts'
 import { type LoopbackServer, serveLoopback } from '../simulator/serve.ts'
 import type { Simulator } from '../simulator/simulator.ts'
 import { perform } from './actions.ts'
 import { ASSETS } from './assets.ts'
+import { fileRoutes, Staging } from './files.ts'
 import { refusal, SAFE_HEADERS } from './guard.ts'
 import { Monitor, type PlaygroundBot } from './monitor.ts'
 import { streamViews } from './stream.ts'
@@ -19,9 +21,19 @@ export interface PlaygroundOptions {
 }
 
 const BODY_BYTES = 256 * 1024
+/** The largest file that Discord takes, in base64, with room for its name. */
+const UPLOAD_BYTES = Math.ceil((LIMITS.fileBytes * 4) / 3) + 4096
+
+// The rest of a refused body is not read, so its connection cannot be used again.
+const limited = (maxSize: number, error: string): MiddlewareHandler =>
+  bodyLimit({ maxSize, onError: (c) => c.json({ error }, 413, { connection: 'close' }) })
+
+const bodyOf = async (c: Context): Promise<Field> =>
+  new Field(await c.req.json().catch(() => refuse('The request is not JSON.')))
 
 function routes(sim: Simulator, monitor: Monitor): Hono {
   const app = new Hono()
+  const staging = new Staging()
   app.use(async (c, next) => {
     const error = refusal(c.req.method, c.req.raw.headers)
     if (error) return c.json({ error }, 403, SAFE_HEADERS)
@@ -35,26 +47,12 @@ function routes(sim: Simulator, monitor: Monitor): Hono {
   app.get('/views', (c) =>
     streamViews(sim, monitor, { user: c.req.query('user') ?? '', channel: c.req.query('channel') ?? '' }),
   )
-  app.get('/files/:message/:id{\\d+}', (c) => {
-    const [message] = sim.messages({ where: ({ id, deleted }) => id === c.req.param('message') && !deleted })
-    const file = message?.files[c.req.param('id')]
-    if (!file) return c.notFound()
-    return c.body(file.content, 200, {
-      'content-type': 'application/octet-stream',
-      'content-disposition': 'attachment',
-    })
-  })
-  app.post(
-    '/act',
-    // The rest of a refused body is not read, so its connection cannot be used again.
-    bodyLimit({
-      maxSize: BODY_BYTES,
-      onError: (c) => c.json({ error: 'That is too long to send.' }, 413, { connection: 'close' }),
-    }),
-    async (c) => {
-      const body: unknown = await c.req.json().catch(() => refuse('The request is not JSON.'))
-      return c.json(await perform(sim, monitor, new Field(body)))
-    },
+  app.route('/', fileRoutes(sim))
+  app.post('/upload', limited(UPLOAD_BYTES, 'A file may have at most 10 MiB.'), async (c) =>
+    c.json({ staged: staging.add(await bodyOf(c)) }),
+  )
+  app.post('/act', limited(BODY_BYTES, 'That is too long to send.'), async (c) =>
+    c.json(await perform(sim, monitor, staging, await bodyOf(c))),
   )
   app.onError((error, c) => {
     const expected = error instanceof SimulatorError || error instanceof ApiError

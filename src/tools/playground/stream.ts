@@ -4,6 +4,8 @@ import type { Monitor } from './monitor.ts'
 import type { Seat } from './protocol.ts'
 
 const BATCH_MS = 30
+/** Timeouts end and threads archive with no event. */
+const REFRESH_MS = 2000
 const RECONNECT_MS = 1000
 
 /** Server-sent events that carry each view whole when it changes, so a page that reconnects has missed nothing. */
@@ -27,7 +29,8 @@ export function streamViews(sim: Simulator, monitor: Monitor, seat: Seat): Respo
         timer ??= setTimeout(flush, BATCH_MS)
       }
       flush()
-      undo = [sim.onChange(flushSoon), monitor.watch(flushSoon)]
+      const refresh = setInterval(flushSoon, REFRESH_MS).unref()
+      undo = [sim.onChange(flushSoon), monitor.watch(flushSoon), () => clearInterval(refresh)]
     },
     cancel() {
       clearTimeout(timer)

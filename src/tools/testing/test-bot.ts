@@ -55,7 +55,14 @@ const DEADLINE_MS = 30_000
 
 const toPath = (path: string | URL): string => (typeof path === 'string' ? path : fileURLToPath(path))
 
-/** Starts a bot on workerd, with empty storage, its commands registered and the Cron Trigger fired once. */
+/**
+ * Starts a bot on workerd, with empty storage, its commands registered and the Cron Trigger fired once.
+ * @example
+ * await using bot = await startBot({ now: '2030-01-31T09:00Z' })
+ * await bot.command('/remind add when:1h text:tea')
+ * await bot.advance('61m')
+ * console.log(bot.posts({ text: 'tea' }).length) // 1
+ */
 export function startBot(options: BotOptions = {}): Promise<TestBot> {
   return TestBot.start(options)
 }
@@ -113,6 +120,7 @@ export class TestBot extends Simulator {
     return this.#runtime.logs
   }
 
+  /** Runs a slash command such as `/remind add when:10s text:tea`, and waits for its reply. A failure quotes the bot's log. */
   override async command(line: string, input?: CommandInput): Promise<SimInteraction> {
     try {
       return await super.command(line, input)
@@ -158,7 +166,10 @@ export class TestBot extends Simulator {
     return this.#runtime.kill()
   }
 
-  /** Starts the bot again on the same storage, as a deploy would. Settings are added to those it had. */
+  /**
+   * Starts the bot again on the same storage, as a deploy would. Settings are added to those it had.
+   * @example await bot.restart({ extraCogs: ['test/version-2.ts'] })
+   */
   async restart(changes: BotChanges = {}): Promise<void> {
     const settings = { ...this.#options.settings, ...changes.settings }
     this.#options = { ...this.#options, ...changes, settings }
@@ -172,7 +183,10 @@ export class TestBot extends Simulator {
     return this.#runtime.setDatabaseDown(down)
   }
 
-  /** Runs SQL on the bot's D1 database. */
+  /**
+   * Runs SQL on the bot's D1 database.
+   * @example await bot.query('select status from jobs where type = ?', 'reminder')
+   */
   query<Row = Record<string, unknown>>(sql: string, ...params: unknown[]): Promise<Row[]> {
     return this.#runtime.query(sql, ...params)
   }
@@ -192,7 +206,10 @@ export class TestBot extends Simulator {
     return this.#runtime.url
   }
 
-  /** Waits for a log line, past or future, that has these fields or passes this check. */
+  /**
+   * Waits for a log line, past or future, that has these fields or passes this check.
+   * @example await bot.waitForLog({ event: 'job.run', jobType: 'reminder' })
+   */
   waitForLog(match: Partial<LogLine> | ((line: LogLine) => boolean), timeoutMs?: number): Promise<LogLine> {
     const matches =
       typeof match === 'function'

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest'
 import { ids } from '../../../src/tools/simulator/index.ts'
-import { button, row } from '../simulator/helpers.ts'
+import { button, form, option, row } from '../simulator/helpers.ts'
 import { browser, soon, useBrowser } from './browser.ts'
+import { png } from './png.ts'
 import { scripted } from './scripted.ts'
 
 const optionsOf = (interaction) =>
@@ -160,13 +161,117 @@ describe.skipIf(!browser)('the playground’s page (needs Chromium)', () => {
       'January 2, 1970',
     ])
 
-    const form = new FormData()
-    form.set('files[0]', new File([markup], 'page.html', { type: 'text/html' }))
-    await call('POST', `/channels/${ids.general}/messages`, form)
+    const upload = new FormData()
+    upload.set('files[0]', new File([markup], 'page.html', { type: 'text/html' }))
+    await call('POST', `/channels/${ids.general}/messages`, upload)
     const file = await fetch(url + (await log.getByRole('link', { name: 'page.html' }).getAttribute('href')))
     expect([file.headers.get('content-type'), await file.text()]).toEqual([
       'application/octet-stream',
       markup,
     ])
+  })
+
+  it('shows pictures in attachments, embeds and components, and asks before one from elsewhere', async () => {
+    const { url, post } = await scripted()
+    const { page, log } = await open(url)
+    const media = { url: 'attachment://a.png' }
+    const widths = () => log.locator('img.picture').evaluateAll((all) => all.map((img) => img.naturalWidth))
+    const { body } = await post(form({}, ['a.png', png(11, 5)], ['fake.png', '<svg/>']))
+    await post(
+      form({ embeds: [{ image: media, thumbnail: { url: body.attachments[0].url } }] }, [
+        'a.png',
+        png(12, 5),
+      ]),
+    )
+    const components = [
+      {
+        type: 17,
+        components: [
+          { type: 12, items: [{ media }] },
+          { type: 13, file: media },
+        ],
+      },
+    ]
+    await post(form({ flags: 32768, components }, ['a.png', png(13, 5)]))
+    // The page's own icon stands in for a picture on another site.
+    await post({ embeds: [{ image: { url: `${url}/icon.svg?elsewhere` } }] })
+    const load = log.getByRole('button', { name: 'Load the picture from 127.0.0.1' })
+    await load.waitFor()
+    await soon(widths).toEqual([11, 11, 12, 13])
+    await log.getByText('could not be shown').waitFor()
+    expect(await log.getByRole('link', { name: 'a.png' }).count()).toBe(1)
+    const asked = page.waitForRequest(/elsewhere/)
+    await load.click()
+    expect((await asked).headers().referer ?? '').toBe('')
+  })
+
+  it('submits every modal input, and gives an attached file to a command', async () => {
+    const { sim, url, received, answers } = await scripted()
+    sim.register([{ name: 'plant', description: 'x', options: [option(11, 'photo')] }])
+    const { page, box, log } = await open(url)
+    const options = ['Oak', 'Elm'].map((label) => ({ label, value: label.toLowerCase() }))
+    const field = (label, type, more = {}) => ({
+      type: 18,
+      label,
+      component: { type, custom_id: label, ...more },
+    })
+    const components = [
+      field('Tree', 21, { options }),
+      field('Also', 22, { options }),
+      field('Plan', 19),
+      field('Agree', 23),
+    ]
+    answers.push({ type: 9, data: { custom_id: 'form', title: 'Plant', components } })
+    const file = { name: 'a tree.png', mimeType: 'image/png', buffer: png(3, 3) }
+    await box.fill('/plant')
+    await page.getByLabel('Attach a file').setInputFiles(file)
+    await soon(() => box.inputValue()).toBe('/plant photo:a tree.png')
+    await box.press('Enter')
+    await page.getByRole('radio', { name: 'Elm' }).check()
+    for (const name of ['Oak', 'Elm', 'Agree']) await page.getByRole('checkbox', { name }).check()
+    await page.getByLabel('Plan', { exact: false }).and(page.locator('input')).setInputFiles(file)
+    await page.locator('dialog form:valid').getByRole('button', { name: 'Submit' }).click()
+    await log.getByText('Done.').waitFor()
+    const [first, second] = received.map(({ data }) => Object.values(data.resolved.attachments)[0])
+    expect(received[1].data.components.map(({ component }) => component.values ?? component.value)).toEqual([
+      'elm',
+      ['oak', 'elm'],
+      [second.id],
+      true,
+    ])
+    for (const { url } of [first, second])
+      expect(Buffer.from(await (await sim.fetch(url)).arrayBuffer())).toEqual(file.buffer)
+  })
+
+  it('opens forum posts, and moderates with the rights of whoever is in the seat', async () => {
+    const { sim, url } = await scripted()
+    const { page, log, send } = await open(url)
+    const press = (name, role = 'button') => page.getByRole(role, { name, exact: true }).click()
+    await press('forum')
+    await press('New post')
+    await page.getByLabel('Title').fill('Help')
+    await page.getByLabel('First message').fill('How?')
+    await page.getByLabel('Question').check()
+    await press('Post')
+    await page.getByRole('list', { name: 'Posts' }).getByRole('button', { name: 'Help' }).click()
+    await send('Like so')
+    await soon(() => log.innerText()).toMatch(/Help\s+Question.*How\?.*Like so/s)
+
+    await press('Members')
+    const ban = async (name) => {
+      await press(`Moderate ${name}`)
+      await press('Ban', 'menuitem')
+    }
+    await ban('Noor')
+    await page.getByRole('alert').getByText('needs BanMembers').waitFor()
+    await page.getByRole('radio', { name: 'moderator' }).check()
+    await page.getByRole('button', { name: 'staff' }).waitFor()
+    await ban('Ivo')
+    await page.getByRole('alert').getByText('higher role').waitFor()
+    await ban('Noor')
+    await page.getByRole('region', { name: 'Audit log' }).getByText('Otto banned Noor').waitFor()
+    await press('Unban')
+    await press('Join')
+    await soon(() => sim.world.member('member2')?.roles).toEqual([])
   })
 })

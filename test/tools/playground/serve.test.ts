@@ -1,7 +1,10 @@
 import { get } from 'node:http'
 import { describe, expect, it } from 'vitest'
 import { refusal } from '../../../src/tools/playground/guard.ts'
+import { pictureSource } from '../../../src/tools/playground/page/chat/picture-source.ts'
 import { ids } from '../../../src/tools/simulator/index.ts'
+import { form } from '../simulator/helpers.ts'
+import { png } from './png.ts'
 import { scripted } from './scripted.ts'
 
 const JSON_TYPE = { 'content-type': 'application/json' }
@@ -36,6 +39,19 @@ describe('the guard', () => {
     ['POST', { 'content-type': 'text/plain' }, 'only application/json'],
   ])('refuses %s with %j', (method, headers, reason) => expect(check(method, headers)).toContain(reason))
 })
+
+it.each([
+  ['http://127.0.0.1:9/attachments/1/2/a.png?hm=1', 'own'],
+  ['https://example.com/attachments/1/2/a.png', 'public'],
+  ['http://example.com/a.png', 'private'],
+  ['https://example.com:8443/a.png', 'private'],
+  ['https://LOCALHOST./a.png', 'private'],
+  ['https://printer.local./a.png', 'private'],
+  ['https://router/a.png', 'private'],
+  ['https://0x7f.1/a.png', 'private'],
+  ['https://[::1]/a.png', 'private'],
+  ['data:image/png;base64,', undefined],
+])('takes a picture at %s for %s', (address, kind) => expect(pictureSource(address)?.kind).toBe(kind))
 
 describe('the playground’s server', () => {
   it('does nothing for another origin or host', async () => {
@@ -74,6 +90,7 @@ describe('the playground’s server', () => {
       [{ type: 'say', text: 'x', channel: ids.staff }, 400, 'Mia cannot see #staff'],
       [{ type: 'click', message: '1', component: 'x' }, 400, 'gone'],
       [{ type: 'delete', message: theirs.id }, 400, 'only your own'],
+      [{ type: 'say', text: 'x', files: [{ upload: 'x' }] }, 400, 'Attach it again'],
       [{ type: 'control', job: '..', verb: 'kill' }, 400, "not a job's id"],
     ]) {
       const response = await act(url, body)
@@ -83,6 +100,13 @@ describe('the playground’s server', () => {
       ])
     }
     expect(sim.messages({ where: ({ deleted }) => !deleted })).toEqual([theirs])
+  })
+
+  it('serves a file as a picture by its bytes, whatever its name', async () => {
+    const { url, post } = await scripted()
+    const { body } = await post(form({}, ['a.txt', png(1, 1)], ['b.png', '<svg/>']))
+    const answers = await Promise.all(body.attachments.map(({ id }) => fetch(`${url}/pictures/${id}`)))
+    expect([answers[0].headers.get('content-type'), answers[1].status]).toEqual(['image/png', 415])
   })
 
   it('adds a new member each time', async () => {

@@ -43,6 +43,7 @@ describe('members', () => {
     ]).toEqual([50035, 50013, 50013, 200])
     expect(sim.world.permissions('member', 'general')).toEqual(['ViewChannel', 'ReadMessageHistory'])
     expect(() => sim.say('x')).toThrow('may not post')
+    expect(() => sim.react(reply.message, '👍')).toThrow('may not react')
     await expect(sim.click(reply, 'a')).rejects.toThrow('timed out')
     clock.now += DAY
     expect(sim.world.access('member', 'general').send).toBe(true)

@@ -20,3 +20,9 @@ export function Avatar({ id, size = 'large' }: { id: string; size?: 'tiny' | 'sm
     </span>
   )
 }
+
+/** A person's name, in the colour of their highest role. */
+export function Name({ id }: { id: string }): VNode {
+  const person = usePage().view.people.find((known) => known.id === id)
+  return <b style={{ color: cssColor(person?.color) }}>{person?.name ?? 'Unknown'}</b>
+}

@@ -1,25 +1,37 @@
 import type { VNode } from 'preact'
-import { Avatar } from './avatar.tsx'
+import { ChannelIcon } from './channel-icon.tsx'
 import { usePage } from './context.ts'
 
-export function Header(): VNode {
-  const { view, act } = usePage()
+export function Header({
+  showMembers,
+  onToggleMembers,
+}: {
+  showMembers: boolean
+  onToggleMembers(): void
+}): VNode {
+  const { view, act, move } = usePage()
   const { channel } = view
+  const parent = view.channels.find(({ id }) => id === channel.thread?.parentId)
   return (
     <header class="bar">
-      {channel.guildId ? (
-        <span class="hash" aria-hidden="true">
-          #
-        </span>
-      ) : (
-        <Avatar id={view.bot.id} size="small" />
-      )}
-      <h1>{channel.name}</h1>
-      <span class="topic">A local Discord, with your bot on workerd</span>
-      {channel.guildId && (
-        <button type="button" class="quiet" onClick={() => act({ type: 'join' })}>
-          Add a member
+      {parent && (
+        <button type="button" class="dim" onClick={() => move({ channel: parent.id })}>
+          {parent.name} ›
         </button>
+      )}
+      <ChannelIcon channel={channel} />
+      <h1>{channel.name}</h1>
+      {channel.slowmode ? <span class="pill">Slowmode {channel.slowmode} s</span> : null}
+      <span class="topic">{channel.topic ?? 'A local Discord, with your bot on workerd'}</span>
+      {channel.guildId && (
+        <>
+          <button type="button" class="quiet" onClick={() => act({ type: 'join' })}>
+            Add a member
+          </button>
+          <button type="button" class="quiet" aria-pressed={showMembers} onClick={onToggleMembers}>
+            Members
+          </button>
+        </>
       )}
     </header>
   )

@@ -1,10 +1,14 @@
 import { useEffect, useState } from 'preact/hooks'
-import type { Action, BotView, ChatView, Outcome, Seat } from '../protocol.ts'
+import { LIMITS } from '../../simulator/rules/rules.ts'
+import type { Action, BotView, ChatView, Outcome, Seat, Staged } from '../protocol.ts'
 
-export async function post(seat: Seat, action: Action, signal?: AbortSignal): Promise<Outcome> {
+export const post = (seat: Seat, action: Action, signal?: AbortSignal): Promise<Outcome> =>
+  send('/act', { ...action, ...seat }, signal)
+
+async function send(path: string, data: object, signal?: AbortSignal): Promise<Outcome> {
   try {
-    const body = JSON.stringify({ ...action, ...seat })
-    const response = await fetch('/act', {
+    const body = JSON.stringify(data)
+    const response = await fetch(path, {
       method: 'POST',
       headers: { 'content-type': 'application/json' },
       body,
@@ -43,4 +47,22 @@ export function useViews({ user, channel }: Seat): { chat?: ChatView; bot?: BotV
     return () => source.close()
   }, [user, channel, visible])
   return { chat, bot, offline }
+}
+
+/** Sends files ahead of the action that uses them. It stops at the first that is refused. */
+export async function stage(files: Iterable<File>): Promise<{ staged: Staged[]; error?: string }> {
+  const staged: Staged[] = []
+  for (const file of files) {
+    if (file.size > LIMITS.fileBytes) return { staged, error: `${file.name} is larger than 10 MiB.` }
+    const address = await new Promise<string | undefined>((resolve) => {
+      const reader = new FileReader()
+      reader.onloadend = () => resolve(reader.result?.toString())
+      reader.readAsDataURL(file)
+    })
+    if (address === undefined) return { staged, error: `${file.name} cannot be read.` }
+    const outcome = await send('/upload', { name: file.name, base64: address.split(',')[1] ?? '' })
+    if (!outcome.staged) return { staged, error: outcome.error }
+    staged.push(outcome.staged)
+  }
+  return { staged }
 }

@@ -1,10 +1,22 @@
 import type { VNode } from 'preact'
 import { useRef } from 'preact/hooks'
+import { isForum } from '../../simulator/channel-types.ts'
 import type { ChannelView, ChatView } from '../protocol.ts'
 import { Avatar, cssColor } from './avatar.tsx'
+import { ChannelIcon } from './channel-icon.tsx'
 import { usePage } from './context.ts'
 
-const THREAD = 11
+/** Each channel, and under it its threads. A forum lists its own posts, so only the open one is here. */
+function listed({ channels, channel: open }: ChatView, guildId: string | undefined): ChannelView[] {
+  return channels
+    .filter((channel) => channel.guildId === guildId && !channel.thread)
+    .flatMap((parent) => [
+      parent,
+      ...channels.filter(
+        ({ id, thread }) => thread?.parentId === parent.id && (id === open.id || !isForum(parent)),
+      ),
+    ])
+}
 
 /** Gives a channel's messages that came since this person last had it open, or since they first saw it listed. */
 function useUnread({
@@ -29,17 +41,11 @@ export function Sidebar(): VNode {
       <button
         key={channel.id}
         type="button"
-        class={`channel ${unread.length > 0 ? 'unread' : ''} ${channel.type === THREAD ? 'thread' : ''}`}
+        class={`channel ${unread.length > 0 ? 'unread' : ''} ${channel.thread ? 'thread' : ''} ${channel.thread?.archived ? 'archived' : ''}`}
         aria-current={channel.id === view.channel.id ? 'page' : undefined}
         onClick={() => move({ channel: channel.guildId ? channel.id : 'dm' })}
       >
-        {channel.guildId ? (
-          <span class="hash" aria-hidden="true">
-            #
-          </span>
-        ) : (
-          <Avatar id={view.bot.id} size="small" />
-        )}
+        <ChannelIcon channel={channel} />
         <span class="name">{channel.name}</span>
         {pings > 0 && <span class="badge">{pings}</span>}
       </button>
@@ -55,7 +61,7 @@ export function Sidebar(): VNode {
         {[...view.guilds, { id: undefined, name: 'Direct messages' }].map(({ id, name }) => (
           <section key={name}>
             <h2>{name}</h2>
-            {view.channels.filter(({ guildId }) => guildId === id).map(link)}
+            {listed(view, id).map(link)}
           </section>
         ))}
       </nav>

@@ -6,7 +6,12 @@ import { textOf } from '../world/messages.ts'
 import type { InteractionState, SimMessage } from '../world/state.ts'
 import type { World } from '../world/world.ts'
 
-/** A live view of one interaction and of what the bot has made of it. */
+/**
+ * A live view of one interaction and of what the bot has made of it. Later edits show in it.
+ * @example
+ * const reply = await bot.command('/remind list')
+ * console.log(reply.text, reply.ephemeral)
+ */
 export class SimInteraction {
   /** What was sent to the bot. */
   readonly payload: APIInteraction

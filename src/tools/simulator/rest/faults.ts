@@ -40,6 +40,7 @@ export type Fault = {
 export interface ActiveFault {
   /** How many requests it has struck. */
   readonly hits: number
+  /** Ends it. */
   clear(): void
 }
 

@@ -49,7 +49,10 @@ export function uploadOf({ name, content, type }: FileInput): Upload {
   return { ...upload, base64: btoa(binary) }
 }
 
-/** The bytes of an uploaded file, such as one of `message.files`. */
+/**
+ * The exact bytes of an uploaded file.
+ * @example const [picture] = Object.values(message.files).map(bytesOf)
+ */
 export function bytesOf(file: Upload): Uint8Array<ArrayBuffer> {
   if (file.base64 === undefined) return new Uint8Array(new TextEncoder().encode(file.content))
   return Uint8Array.from(atob(file.base64), (char) => char.charCodeAt(0))

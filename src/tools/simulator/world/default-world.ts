@@ -2,7 +2,10 @@ import type { Keys } from '../signing.ts'
 import { bits, type PermissionName } from './permissions.ts'
 import type { SimChannel, SimGuild, SimRole, SimUser, Snapshot } from './state.ts'
 
-/** The ids in the default world, the same in every simulator. */
+/**
+ * The ids in the default world, the same in every simulator.
+ * @example expect(post.pinged.users).toEqual([ids.member])
+ */
 export const ids = {
   /** The application and its bot user. */
   bot: '1200000000000000001',

@@ -13,7 +13,10 @@ import { iso, wireEmoji, wireMember, wirePartialMember, wireUser } from './wire.
 import { wireMessage } from './wire-message.ts'
 import { compareIds, type World } from './world.ts'
 
-/** All that a person can read in a message: content, embeds and text components, a line each. */
+/**
+ * All that a person can read in a message: content, embeds and text components, a line each.
+ * @example bot.posts().map(textOf)
+ */
 export function textOf(message: Pick<APIMessage, 'content' | 'embeds' | 'components'>): string {
   const embeds = message.embeds.flatMap((embed) => [
     embed.author?.name,

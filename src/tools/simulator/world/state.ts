@@ -126,7 +126,7 @@ export interface SimChannel {
   recipients?: string[]
 }
 
-/** A message as Discord has it, and what only the simulator knows about it. */
+/** A message as the bot or a person sent it, and what only the simulator knows about it. Later edits show in it. */
 export interface SimMessage extends APIMessage {
   /** Its server. Undefined in a DM. */
   guild_id?: string

@@ -1,17 +1,19 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { type Component, Kind, SELECTS } from '../../../simulator/components.ts'
+import type { SimMessage } from '../../../simulator/world/state.ts'
 import { cssColor } from '../avatar.tsx'
 import { usePage } from '../context.ts'
-import { Media } from './embed.tsx'
+import { Concealed, FileLink, fileAt, Picture } from './media.tsx'
 import { Link, RichText } from './rich-text.tsx'
 import { Select } from './select.tsx'
 
 const STYLES = ['', 'primary', 'secondary', 'success', 'danger']
+const WIDE = 2
 
 interface Props {
   item: Component
-  message: string
+  message: SimMessage
 }
 
 function Button({ item, message }: Props): VNode {
@@ -19,6 +21,7 @@ function Button({ item, message }: Props): VNode {
   const [busy, setBusy] = useState(false)
   const emoji = item.emoji?.id ? `:${item.emoji.name}:` : item.emoji?.name
   const text = [emoji, item.label].filter(Boolean).join(' ')
+  if (!item.url && !item.custom_id) return <span class="button primary">Buy</span>
   if (item.url)
     return (
       <Link class="button secondary" url={item.disabled ? undefined : item.url}>
@@ -28,7 +31,7 @@ function Button({ item, message }: Props): VNode {
   const press = async (): Promise<void> => {
     if (busy) return
     setBusy(true)
-    await act({ type: 'click', message, component: item.custom_id ?? '' })
+    await act({ type: 'click', message: message.id, component: item.custom_id ?? '' })
     setBusy(false)
   }
   return (
@@ -52,7 +55,7 @@ export function MessageComponent({ item, message }: Props): VNode {
   ))
   if (SELECTS.includes(item.type)) {
     const choose = (values: string[]): unknown =>
-      act({ type: 'select', message, component: item.custom_id ?? '', values })
+      act({ type: 'select', message: message.id, component: item.custom_id ?? '', values })
     return <Select key={JSON.stringify(item)} select={item} onChoose={choose} />
   }
   switch (item.type) {
@@ -61,14 +64,16 @@ export function MessageComponent({ item, message }: Props): VNode {
     case Kind.Text:
       return <RichText text={item.content ?? ''} />
     case Kind.Separator:
-      return <hr />
+      return <hr class={`${item.divider === false ? 'blank' : ''} ${item.spacing === WIDE ? 'wide' : ''}`} />
     case Kind.Row:
       return <div class="row">{inside}</div>
     case Kind.Container:
       return (
-        <div class="embed" style={{ borderLeftColor: cssColor(item.accent_color) }}>
-          {inside}
-        </div>
+        <Concealed when={item.spoiler}>
+          <div class="embed container" style={{ borderLeftColor: cssColor(item.accent_color) }}>
+            {inside}
+          </div>
+        </Concealed>
       )
     case Kind.Section:
       return (
@@ -77,9 +82,25 @@ export function MessageComponent({ item, message }: Props): VNode {
           {item.accessory && <MessageComponent item={item.accessory} message={message} />}
         </div>
       )
+    case Kind.Gallery:
+      return (
+        <div class="gallery">
+          {item.items?.map(({ media, description, spoiler }, index) => (
+            <Concealed key={index} when={spoiler}>
+              <Picture url={media.url} alt={description} message={message} />
+            </Concealed>
+          ))}
+        </div>
+      )
+    case Kind.Thumbnail:
+      return (
+        <Concealed when={item.spoiler}>
+          <Picture size="thumbnail" url={item.media?.url ?? ''} alt={item.description} message={message} />
+        </Concealed>
+      )
     default: {
-      const shown = [item.media, item.file, ...(item.items ?? []).map(({ media }) => media)]
-      return <>{shown.map((media) => media && <Media key={media.url} url={media.url} />)}</>
+      const file = fileAt(message, item.file?.url ?? '')
+      return <Concealed when={item.spoiler}>{file && <FileLink file={file} />}</Concealed>
     }
   }
 }

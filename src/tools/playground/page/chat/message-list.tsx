@@ -3,6 +3,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks'
 import { parseLine } from '../../../simulator/interactions/command-line.ts'
 import type { SimMessage } from '../../../simulator/world/state.ts'
 import { usePage } from '../context.ts'
+import { Tags } from './forum.tsx'
 import { Message } from './message.tsx'
 
 const RUN_MS = 60_000
@@ -11,12 +12,19 @@ const EXAMPLES = ['/remind add when:10s text:tea', '/help', '/ping']
 const follows = (message: SimMessage, previous: SimMessage | undefined): boolean =>
   previous?.author.id === message.author.id &&
   message.sentAt - previous.sentAt < RUN_MS &&
-  ![message, previous].some(({ via }) => via === 'interaction') &&
+  ![message, previous].some(({ via }) => via === 'interaction' || via === 'system') &&
   !message.referenced_message
 
 function Welcome(): VNode {
   const { view, compose } = usePage()
   const { channel } = view
+  if (channel.thread)
+    return (
+      <div class="welcome">
+        <h2>{channel.name}</h2>
+        <Tags channel={channel} />
+      </div>
+    )
   return (
     <div class="welcome">
       <h2>{channel.guildId ? `Welcome to #${channel.name}` : `Your DM with ${channel.name}`}</h2>

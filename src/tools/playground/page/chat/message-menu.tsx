@@ -35,7 +35,8 @@ export function MessageMenu({ message: { id: message, author, visibleTo } }: { m
                 ? item(name, { type: 'user-command', message, name }, 'App, on the author')
                 : item(name, { type: 'message-command', message, name }, 'App, on this message'),
             )}
-            {(author.id === view.me.id || visibleTo) && item('Delete message', { type: 'delete', message })}
+            {(author.id === view.me.id || visibleTo || view.canManageMessages) &&
+              item('Delete message', { type: 'delete', message })}
           </>
         )
       }}

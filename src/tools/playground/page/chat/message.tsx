@@ -2,20 +2,16 @@ import type { VNode } from 'preact'
 import type { Component } from '../../../simulator/components.ts'
 import { Flag } from '../../../simulator/rules/rules.ts'
 import type { SimMessage } from '../../../simulator/world/state.ts'
-import { Avatar, cssColor } from '../avatar.tsx'
+import { Avatar, Name } from '../avatar.tsx'
 import { formatTime } from '../clock.ts'
 import { usePage } from '../context.ts'
 import { MessageComponent } from './components.tsx'
 import { Embed } from './embed.tsx'
+import { Attachments } from './media.tsx'
 import { MessageMenu } from './message-menu.tsx'
 import { RichText } from './rich-text.tsx'
 
 const SLASH_COMMAND_REPLY = 20
-
-function Name({ id }: { id: string }): VNode {
-  const person = usePage().view.people.find((known) => known.id === id)
-  return <b style={{ color: cssColor(person?.color) }}>{person?.name ?? 'Unknown'}</b>
-}
 
 /** The line above a message that says what it answers. */
 function Origin({ message }: { message: SimMessage }): VNode | null {
@@ -58,10 +54,35 @@ function Reactions({ message }: { message: SimMessage }): VNode | null {
   )
 }
 
+/** The way into the thread that was started from a message. */
+function ThreadLink({ message }: { message: SimMessage }): VNode | null {
+  const { view, move } = usePage()
+  const channel = view.channels.find(({ id }) => id === message.id && id !== message.channel_id)
+  if (!channel?.thread) return null
+  const { replies } = channel.thread
+  return (
+    <button type="button" class="file" onClick={() => move({ channel: channel.id })}>
+      <b>{channel.name}</b>{' '}
+      <span class="link">
+        {replies} {replies === 1 ? 'message' : 'messages'} ›
+      </span>
+    </button>
+  )
+}
+
 /** `follows` leaves out the heading, as for the later messages in one person's run. */
 export function Message({ message, follows }: { message: SimMessage; follows: boolean }): VNode {
   const { view, act } = usePage()
   const { id, author, pinged, sentAt, flags = 0 } = message
+  if (message.via === 'system')
+    return (
+      <article class="message notice">
+        <span>
+          <Name id={author.id} /> pinned a message to this channel.
+        </span>
+      </article>
+    )
+  const marks = [message.pinned && 'Pinned', flags & Flag.Published && 'Published'].filter(Boolean)
   const today = new Date(sentAt).toDateString() === new Date().toDateString()
   const pingsMe =
     pinged.everyone ||
@@ -90,16 +111,14 @@ export function Message({ message, follows }: { message: SimMessage; follows: bo
       )}
       {flags & Flag.SuppressEmbeds
         ? null
-        : message.embeds.map((embed, index) => <Embed key={index} embed={embed} />)}
-      {message.attachments.map((file) => (
-        <a key={file.id} class="file" href={`/files/${id}/${file.id}`} download={file.filename}>
-          {file.filename} <small>{file.size.toLocaleString()} bytes</small>
-        </a>
-      ))}
+        : message.embeds.map((embed, index) => <Embed key={index} embed={embed} message={message} />)}
+      <Attachments message={message} />
       {(message.components as Component[] | undefined)?.map((item, index) => (
-        <MessageComponent key={index} item={item} message={id} />
+        <MessageComponent key={index} item={item} message={message} />
       ))}
+      <ThreadLink message={message} />
       <Reactions message={message} />
+      {marks.length > 0 && <footer>{marks.join(' • ')}</footer>}
       {message.visibleTo && (
         <footer>
           Only you can see this •{' '}

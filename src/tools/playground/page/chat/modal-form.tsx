@@ -1,14 +1,12 @@
 import type { VNode } from 'preact'
 import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { type Component, Kind } from '../../../simulator/components.ts'
-import type { Outcome } from '../../protocol.ts'
+import type { FieldValue, Outcome } from '../../protocol.ts'
 import { Avatar } from '../avatar.tsx'
 import { usePage } from '../context.ts'
 import { post } from '../server.ts'
+import { ModalField } from './modal-field.tsx'
 import { RichText } from './rich-text.tsx'
-import { Select } from './select.tsx'
-
-const PARAGRAPH = 2
 
 interface Props {
   modal: NonNullable<Outcome['modal']>
@@ -18,7 +16,7 @@ interface Props {
 export function ModalForm({ modal, onClose }: Props): VNode {
   const { view, seat } = usePage()
   const dialog = useRef<HTMLDialogElement>(null)
-  const fields = useRef<Record<string, string | string[]>>({}).current
+  const fields = useRef<Record<string, FieldValue>>({}).current
   const [state, setState] = useState<{ busy?: boolean; error?: string }>({})
   useLayoutEffect(() => dialog.current?.showModal(), [])
 
@@ -35,32 +33,10 @@ export function ModalForm({ modal, onClose }: Props): VNode {
     if (item.components) return <>{item.components.map((child) => field(child))}</>
     if (item.component) return field(item.component, item)
     if (item.type === Kind.Text) return <RichText text={item.content ?? ''} />
-    const id = item.custom_id ?? ''
-    const set = (value: string | string[]): void => {
-      fields[id] = value
+    const set = (value: FieldValue): void => {
+      fields[item.custom_id ?? ''] = value
     }
-    const typed = {
-      id: `field-${id}`,
-      defaultValue: item.value,
-      placeholder: item.placeholder,
-      required: item.required !== false,
-      minLength: item.min_length,
-      maxLength: item.max_length,
-      onInput: (event: Event) => set((event.target as HTMLInputElement).value),
-    }
-    return (
-      <div class={typed.required ? 'field required' : 'field'}>
-        <label for={typed.id}>{label}</label>
-        {description && <small>{description}</small>}
-        {item.type !== Kind.TextInput ? (
-          <Select select={item} label={label} onChoose={set} />
-        ) : item.style === PARAGRAPH ? (
-          <textarea {...typed} rows={4} />
-        ) : (
-          <input {...typed} type="text" autocomplete="off" />
-        )}
-      </div>
-    )
+    return <ModalField item={item} label={label} description={description} onChange={set} />
   }
 
   return (

@@ -1,6 +1,10 @@
 import type { ComponentChildren, VNode } from 'preact'
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks'
+import { OptionType } from '../../../simulator/interactions/command-line.ts'
+import type { Staged } from '../../protocol.ts'
 import { usePage } from '../context.ts'
+import { stage } from '../server.ts'
+import { AttachButton, StagedFiles } from './attach.tsx'
 import { addOption, type Draft, draftOf, type Reading, read, submission, toRequired } from './draft.ts'
 import { itemId, LIST_ID, OptionBar, Picker } from './picker.tsx'
 import { useSuggestions } from './use-suggestions.ts'
@@ -29,13 +33,14 @@ function marked(text: string, { target, values }: Reading): ComponentChildren[] 
 }
 
 export function Composer({ offered }: { offered?: { text: string } }): VNode {
-  const { view, act } = usePage()
+  const { view, act, fail } = usePage()
   const box = useRef<HTMLTextAreaElement>(null)
   const lastSent = useRef<Draft | undefined>(undefined)
   const [draft, setDraft] = useState(draftOf(''))
   const [moved, setMoved] = useState<number>()
   const [dismissed, setDismissed] = useState(false)
   const [sending, setSending] = useState(0)
+  const [files, setFiles] = useState<Staged[]>([])
   const reading = read(draft, view)
   const offer = useSuggestions(draft)
   const items = dismissed ? [] : offer.items
@@ -70,13 +75,29 @@ export function Composer({ offered }: { offered?: { text: string } }): VNode {
   const send = async (): Promise<void> => {
     const incomplete = toRequired(draft, view)
     if (incomplete) return replace(incomplete)
-    if (!draft.text.trim()) return
+    if (!draft.text.trim() && files.length === 0) return
     lastSent.current = draft
     replace(draftOf(''))
     setSending((count) => count + 1)
-    const sent = await act(submission(draft, view))
+    const action = submission(draft, view)
+    const sent = await act(files.length > 0 ? Object.assign(action, { files }) : action)
+    if (sent) setFiles((held) => held.filter((file) => !files.includes(file)))
     setSending((count) => count - 1)
     if (!sent && !box.current?.value) replace(draft)
+  }
+
+  // In a command, a new file also fills the attachment option that is waiting for one.
+  const attach = async (chosen: File[]): Promise<void> => {
+    const { staged, error } = await stage(chosen)
+    fail(error)
+    setFiles((held) => [...held, ...staged])
+    const name = staged[0]?.name
+    const empty = reading.values.find(({ option, text }) => option.type === OptionType.Attachment && !text)
+    const unused = reading.unused.find(({ type }) => type === OptionType.Attachment)
+    const { text, picked } = !empty && unused ? addOption(draft, unused) : draft
+    const at = empty?.start ?? text.length
+    if (name && (empty || unused)) replace({ ...draftOf(text.slice(0, at) + name + text.slice(at)), picked })
+    else box.current?.focus()
   }
 
   const actionFor = (key: string): (() => unknown) | undefined => {
@@ -126,6 +147,7 @@ export function Composer({ offered }: { offered?: { text: string } }): VNode {
         {shown && <Picker offer={offer} active={active} onPick={({ result }) => replace(result)} />}
       </div>
       <OptionBar reading={reading} onAdd={(option) => replace(addOption(draft, option))} />
+      <StagedFiles files={files} onChange={setFiles} />
       <div class="box">
         <div>
           <div class="mirror" aria-hidden="true">
@@ -148,6 +170,7 @@ export function Composer({ offered }: { offered?: { text: string } }): VNode {
             onKeyDown={onKeyDown}
           />
         </div>
+        <AttachButton onChoose={attach} />
       </div>
       <p class="sending" role="status">
         {sending > 0 && 'Sending…'}
