@@ -54,6 +54,10 @@ export function isNotable({ event, level, message }: LogLine): boolean {
 
 export function renderLog({ level, event, ...fields }: LogLine): string {
   if (event === 'console') return String(fields.message)
+  if (event === 'warning' && fields.reason) {
+    const where = fields.jobType ?? fields.name
+    return `warning${where ? ` in ${where}` : ''}: ${fields.reason} (${fields.code})`
+  }
   const { stack, ...rest } = fields
   const details = Object.entries(rest).map(
     ([name, value]) =>

@@ -1,6 +1,15 @@
+import { readFile } from 'node:fs/promises'
+import { basename } from 'node:path'
 import { UserError } from '../../framework/core/errors.ts'
 import { type Component, flatten, Kind, SELECTS } from '../simulator/components.ts'
-import { ids, runnables, type SimInteraction, type SimMessage, type Simulator } from '../simulator/index.ts'
+import {
+  ids,
+  type ModalEntry,
+  runnables,
+  type SimInteraction,
+  type SimMessage,
+  type Simulator,
+} from '../simulator/index.ts'
 import { parseLine } from '../simulator/interactions/command-line.ts'
 import { buttonName, channelName } from './render.ts'
 
@@ -15,7 +24,7 @@ interface Form {
   opener: SimInteraction
   /** The fields that are still to be asked for. */
   fields: { label: string; input: Component }[]
-  answers: Record<string, string | string[]>
+  answers: Record<string, ModalEntry>
 }
 
 interface Action {
@@ -23,6 +32,8 @@ interface Action {
   help: string
   run(argument: string): unknown
 }
+
+const HINTS: Record<number, string> = { [Kind.Checkbox]: 'yes | no', [Kind.FileUpload]: 'paths of files' }
 
 const same = (a: string | undefined, b: string): boolean => a?.toLowerCase() === b.toLowerCase()
 const splitList = (text: string): string[] => text.split(',').flatMap((item) => item.trim() || [])
@@ -71,7 +82,10 @@ export class Session {
       const { user, channel } = this.#actor
       return `${this.#sim.world.user(user).displayName} in ${channel === 'dm' ? 'DM' : channelName(this.#sim, channel)}> `
     }
-    const hint = field.input.options?.map(({ label }) => label).join(' | ') ?? field.input.value
+    const hint =
+      field.input.options?.map(({ label }) => label).join(' | ') ??
+      field.input.value ??
+      HINTS[field.input.type]
     return `${field.label}${hint ? ` [${hint}]` : ''}: `
   }
 
@@ -190,13 +204,29 @@ export class Session {
 
   async #fill(form: Form, answer: string): Promise<void> {
     const cancelled = same(answer, '.cancel')
-    const input = form.fields.shift()?.input
-    if (input?.custom_id && answer) {
-      form.answers[input.custom_id] = input.type === Kind.TextInput ? answer : this.#values(input, answer)
-    }
+    const input = form.fields[0]?.input
+    if (input?.custom_id && answer && !cancelled)
+      form.answers[input.custom_id] = await this.#entry(input, answer)
+    form.fields.shift()
     if (form.fields.length > 0 && !cancelled) return
     this.#form = undefined
     if (!cancelled) await this.#sim.submit(form.opener, form.answers, { wait: false })
+  }
+
+  async #entry(input: Component, answer: string): Promise<ModalEntry> {
+    if (input.type === Kind.TextInput) return answer
+    if (input.type === Kind.Checkbox) {
+      if (!/^(?:y|yes|true|n|no|false)$/i.test(answer)) throw new UserError('Type yes or no.')
+      return /^[yt]/i.test(answer)
+    }
+    if (input.type !== Kind.FileUpload) return this.#values(input, answer)
+    return Promise.all(
+      splitList(answer).map(async (path) => {
+        const content = await readFile(path).catch(() => undefined)
+        if (!content) throw new UserError(`There is no file that can be read at ${path}.`)
+        return { name: basename(path), content }
+      }),
+    )
   }
 
   /** A label may itself hold a comma, so the whole text is tried first. */

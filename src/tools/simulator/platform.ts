@@ -47,6 +47,7 @@ export class Platform {
     shards: 1,
     session_start_limit: { total: 1000, remaining: 1000, reset_after: 86_400_000, max_concurrency: 1 },
   }
+  /** The state that the ways of acting share. */
   protected readonly parts: Parts
   readonly #api: Api
 

@@ -41,6 +41,8 @@ export interface BotOptions {
   now?: Date | string | number
   /** The simulator's limits. */
   rules?: Partial<Rules>
+  /** Makes `close` throw if the bot has `warnings`, so that a mistake in a job or command fails the test. */
+  strict?: boolean
   /** Keeps D1 and the objects in this folder, instead of one that `close` deletes. */
   stateDir?: string
   /** `wrangler` runs the output of `wrangler deploy --dry-run`, which is slow and always has the project's cogs. */
@@ -71,6 +73,8 @@ export function startBot(options: BotOptions = {}): Promise<TestBot> {
 export class TestBot extends Simulator {
   /** The simulator's end of the Gateway. The bot connects to it when `GATEWAY_INTENTS` is set. */
   gatewayServer!: GatewayServer
+  /** The mistakes in your code that the framework noticed, such as a missing `await`. Each has a `code` and a `reason`. */
+  readonly warnings: LogLine[] = []
   readonly #project: Project
   #options: BotOptions
   #server!: LoopbackServer
@@ -100,6 +104,9 @@ export class TestBot extends Simulator {
         stateDir: options.stateDir,
         controlled: true,
         clockOffsetMs: startsAt === undefined ? 0 : startsAt - Date.now(),
+        onLog(line) {
+          if (line.event === 'warning') bot.warnings.push(line)
+        },
       })
       connect(bot, bot.#runtime)
       await appointModerators(bot.#runtime)
@@ -110,7 +117,7 @@ export class TestBot extends Simulator {
       return bot
     } catch (error) {
       const explained = bot.#explain(error)
-      await bot.close()
+      await bot.#stop()
       throw explained
     }
   }
@@ -223,16 +230,27 @@ export class TestBot extends Simulator {
     )
   }
 
-  /** Stops everything that `startBot` started. */
+  /** Stops everything that `startBot` started. With `strict`, it then throws if there were `warnings`. */
   async close(): Promise<void> {
-    await this.#runtime?.close()
-    await this.gatewayServer.close()
-    await this.#server.close()
+    await this.#stop()
+    if (!this.#options.strict || this.warnings.length === 0) return
+    // Once is enough: a bot is often closed both by hand and by `await using`.
+    this.#options = { ...this.#options, strict: false }
+    const lines = this.warnings.map(({ jobType, name, code, reason }) =>
+      [jobType ?? name, reason ?? code].filter(Boolean).join(': '),
+    )
+    throw new CogworkError('warnings', `The bot warned of mistakes:\n${[...new Set(lines)].join('\n')}`)
   }
 
   /** Closes the bot at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close()
+  }
+
+  async #stop(): Promise<void> {
+    await this.#runtime?.close()
+    await this.gatewayServer.close()
+    await this.#server.close()
   }
 
   async #bundle(): Promise<Bundle> {

@@ -38,6 +38,18 @@ describe('history', () => {
     expect((await call('GET', `${MESSAGES}/${body.id}`)).body).not.toHaveProperty('nonce')
   })
 
+  it('names its last message, in a DM too, even once that is deleted or cannot be read', async () => {
+    const { sim, call, post } = setUp()
+    sim.world.overwrite('general', 'bot', { deny: ['ReadMessageHistory'] })
+    for (const channel of [ids.general, sim.world.dm('member').id]) {
+      const last = async () => (await call('GET', `/channels/${channel}`)).body.last_message_id
+      expect(await last()).toBeNull()
+      const { body } = await post('x', channel)
+      await call('DELETE', `/channels/${channel}/messages/${body.id}`)
+      expect(await last()).toBe(body.id)
+    }
+  })
+
   it('has ids that follow the clock, forward and back', async () => {
     const { sim, clock, call } = setUp()
     for (const jump of [0, 30 * 24 * HOUR, -HOUR]) {

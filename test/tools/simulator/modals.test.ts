@@ -1,4 +1,6 @@
+import { fileURLToPath } from 'node:url'
 import { expect, it } from 'vitest'
+import { Session } from '../../../src/tools/dev/session.ts'
 import { ids } from '../../../src/tools/simulator/index.ts'
 import { allowInvalidRequests } from '../../support/openapi/expect.ts'
 import { option, setUp, withBot } from './helpers.ts'
@@ -41,6 +43,18 @@ it('submits every kind of input in the shape that Discord gives it', async () =>
     [{ Agree: 'yes' }, 'true or false'],
   ])
     await expect(submit(entries)).rejects.toThrow(reason)
+})
+
+it('takes a checkbox and a file at the dev server’s prompt, asking again after a slip', async () => {
+  const sim = asking(labelled('Agree', 23), labelled('File', 19))
+  const session = new Session(sim, { print() {}, async crash() {}, quit() {} })
+  await session.handle('/ping')
+  await expect(session.handle('maybe')).rejects.toThrow('yes or no')
+  await session.handle('Yes')
+  await expect(session.handle('no-such-file')).rejects.toThrow('no-such-file')
+  await session.handle(fileURLToPath(import.meta.url))
+  expect(sim.messages()).toMatchObject([{ content: 'ok' }])
+  expect(Object.values(sim.snapshot().uploads)).toMatchObject([{ name: 'modals.test.ts' }])
 })
 
 it.each([

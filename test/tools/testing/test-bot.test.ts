@@ -13,6 +13,9 @@ const cog = (word) => `
     name: 'sample', description: 'A sample', components: [menu, form],
     commands: [
       command({ name: 'now', description: 'The time', run: (ctx) => ctx.reply('${word} ' + new Date().toISOString()) }),
+      command({ name: 'slip', description: 'A warning', run(ctx) {
+        console.warn(JSON.stringify({ level: 'warn', event: 'warning', code: 'slip', name: 'slip', reason: 'Add await.' }))
+        return ctx.reply('ok') } }),
       command({ name: 'order', description: 'A menu', run: (ctx) => ctx.reply({
         components: [row(select(menu.customId(), [{ label: 'Red, dark', value: 'red' }]))] }) }),
     ],
@@ -24,6 +27,7 @@ beforeAll(async () => {
   bot = await startBot({
     cogs: [join(folder.root, 'sample.ts')],
     now: '2031-03-01T09:00Z',
+    strict: true,
     settings: { GATEWAY_INTENTS: 'GUILDS,GUILD_MESSAGES,MESSAGE_CONTENT' },
   })
 })
@@ -63,6 +67,14 @@ test('restart deploys changed code and keeps the clock', async () => {
   folder.write({ 'sample.ts': cog('second') })
   await bot.restart()
   expect((await bot.command('/now')).text).toContain('second 2031-04-01')
+})
+
+test('a strict bot fails on closing, with its warnings', async () => {
+  expect(bot.warnings).toEqual([])
+  await bot.command('/slip')
+  await bot.waitForLog({ event: 'warning' })
+  expect(bot.warnings).toMatchObject([{ code: 'slip' }])
+  await expect(bot.close()).rejects.toThrow('slip: Add await.')
 })
 
 test('a cog that is not there is named', async () => {

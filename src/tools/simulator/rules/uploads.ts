@@ -24,7 +24,9 @@ export interface Upload {
 
 /** A file that a person uploads, such as `{ name: 'cat.png', content: bytes }`. */
 export interface FileInput {
+  /** With its extension. */
   name: string
+  /** Text, or bytes. */
   content: string | Uint8Array
   /** Default: the type that goes with the name's extension. */
   type?: string

@@ -221,6 +221,10 @@ export function upgrade(state: Snapshot): void {
   const fresh = defaultWorld(state.keys)
   const added = <T extends { id: string }>(items: T[]): T[] =>
     items.filter(({ id }) => SECOND_EDITION.includes(id))
+  const latest = new Map(
+    state.messages.filter(({ visibleTo }) => !visibleTo).map(({ id, channel_id }) => [channel_id, id]),
+  )
+  for (const channel of state.channels) channel.lastMessageId = latest.get(channel.id)
   state.users.push(...added(fresh.users))
   for (const model of fresh.guilds) {
     const stored = state.guilds.find(({ id }) => id === model.id)

@@ -67,6 +67,7 @@ export function wireChannel(world: World, channel: SimChannel): Wire {
       id,
       type,
       flags: 0,
+      last_message_id: channel.lastMessageId ?? null,
       recipients: recipients.filter((user) => user !== ids.bot).map((user) => wireUser(world.user(user))),
     }
   }
