@@ -106,6 +106,7 @@ export {
   SendMessageJob,
 } from './jobs/api/ready-jobs.ts'
 export type { JobChange } from './jobs/state/control.ts'
+export type { PlanCost } from './jobs/state/cost.ts'
 export type { JobDetails, JobInfo } from './jobs/state/info.ts'
 export type { JobOutcome, QueuePage } from './jobs/state/observe.ts'
 export type { ComponentAnswer, RunSummary, StopReason } from './jobs/state/record.ts'

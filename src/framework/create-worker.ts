@@ -3,15 +3,17 @@ import { EventBus } from './bus/event-bus.ts'
 import { toApplicationCommands } from './commands/compile/compile.ts'
 import type { Env } from './core/env.ts'
 import type { LoadReport } from './core/load-report.ts'
+import { quotaBehind } from './core/quotas.ts'
 import { Config, readSettings } from './core/settings.ts'
 import { runCron } from './cron.ts'
 import { Pacer } from './discord/pacer.ts'
 import { GatewayObject } from './gateway/gateway-object.ts'
 import { createApp } from './http/app.ts'
-import { JobObject } from './jobs/object/job-object.ts'
+import { callUpkeep } from './jobs/upkeep/upkeep-stub.ts'
 import { type LoadOptions, loadCogs } from './loader/load.ts'
 import type { Runtime } from './runtime.ts'
 import { shareRuntime } from './share-runtime.ts'
+import { UpkeepObject } from './upkeep-object.ts'
 
 /** What `createWorker` takes: above all the cogs, which `cogwork build` lists in `.cogwork/cogs.ts`. */
 export type WorkerOptions = LoadOptions
@@ -49,11 +51,18 @@ export function createWorker(options: WorkerOptions): CogworkWorker {
         loaded = true
         return app.fetch(request, env, context)
       },
-      scheduled: async ({ scheduledTime }, env, context) =>
-        runCron(await getRuntime(env, context), scheduledTime),
+      async scheduled({ scheduledTime }, env, context) {
+        try {
+          await callUpkeep(env, (upkeep) => upkeep.runChores(scheduledTime))
+        } catch (error) {
+          if (!quotaBehind(error)) throw error
+          // The chores that need no object go on, so that the operator can be told.
+          await runCron(await getRuntime(env, context), scheduledTime)
+        }
+      },
     },
     objects: {
-      JobObject: class extends JobObject {
+      JobObject: class extends UpkeepObject {
         protected runtime = (): Promise<Runtime> => getRuntime(this.env, this.ctx)
       },
       EventBus: class extends EventBus {

@@ -1,23 +1,31 @@
-// What the Cron Trigger does each minute. Every part is safe to repeat, and to miss.
+// What the Cron Trigger has the upkeep object do each minute. Every part is safe to repeat, and to miss.
 import { LIMITS } from './core/limits.ts'
+import { recentlySpent } from './core/quotas.ts'
 import { purgeAudit } from './db/audit.ts'
 import { purgeRateWindows } from './db/rate-windows.ts'
 import { startGateway } from './gateway/control.ts'
 import { sweepDepartures } from './gateway/departures.ts'
 import { followDeclarations } from './jobs/upkeep/declared.ts'
-import { releaseAfterDeploy, sweepJobs } from './jobs/upkeep/sweep.ts'
+import { checkEndedJobs, releaseAfterDeploy, sweepJobs } from './jobs/upkeep/sweep.ts'
 import type { Runtime } from './runtime.ts'
 import { describeError, log } from './telemetry/log.ts'
 
 const PURGE_EVERY_MINUTES = 10
+const DAY_MINUTES = 1440
 
 export async function runCron(runtime: Runtime, scheduledTime: number): Promise<void> {
-  const purging = Math.floor(scheduledTime / 60_000) % PURGE_EVERY_MINUTES === 0
+  const minute = Math.floor(scheduledTime / 60_000)
+  const purging = minute % PURGE_EVERY_MINUTES === 0
+  // These write to D1 and to objects, so trying them while one refuses would only use up the other.
+  const canWrite = recentlySpent().length === 0
   const chores: Record<string, () => Promise<unknown>> = {
     gateway: () => startGateway(runtime),
-    declarations: () => followDeclarations(runtime),
-    sweep: () => releaseAfterDeploy(runtime).then(() => sweepJobs(runtime)),
-    departures: () => sweepDepartures(runtime),
+    ...(canWrite && {
+      declarations: () => followDeclarations(runtime),
+      sweep: () => releaseAfterDeploy(runtime).then(() => sweepJobs(runtime)),
+      departures: () => sweepDepartures(runtime),
+    }),
+    ...(minute % DAY_MINUTES === PURGE_EVERY_MINUTES && { ended: () => checkEndedJobs(runtime) }),
     ...(purging && {
       audit: () => purgeAudit(runtime.db, Date.now() - LIMITS.auditRetentionMs),
       cooldowns: () => purgeRateWindows(runtime.db, Date.now()),

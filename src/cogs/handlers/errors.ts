@@ -17,7 +17,8 @@ export function setup(bot: Bot): void {
   })
 }
 
-type KnownCode = `discord-${DiscordErrorKind}` | 'config' | 'storage' | 'timeout' | 'wait-timeout'
+type KnownCode =
+  `discord-${DiscordErrorKind}` | 'config' | 'storage' | 'plan-spent' | 'timeout' | 'wait-timeout'
 
 const TOO_SLOW = 'That took too long. It may still have happened, so check before you try again.'
 
@@ -32,6 +33,7 @@ const EXPLANATIONS: { [Code in KnownCode]?: string } = {
   'discord-unauthorized': 'The bot cannot post at the moment. Its operator has to renew its token.',
   config: 'This is not set up correctly. Tell whoever runs the bot.',
   storage: 'The bot cannot reach its database. Try again in a minute.',
+  'plan-spent': 'The bot has used up what its free plan allows today. Try again after midnight UTC.',
   timeout: TOO_SLOW,
   'wait-timeout': TOO_SLOW,
 }

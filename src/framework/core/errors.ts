@@ -1,3 +1,5 @@
+const OVERLOAD_PAUSE_MS = 6000
+
 /** The base of every error that Cogwork throws. `code` is stable; the message says what to do. */
 export class CogworkError extends Error {
   /** The class's name, which survives a call between objects. */
@@ -70,6 +72,11 @@ export function messageOf(error: unknown): string {
 /** Whether trying again could help. Errors are retried unless they say otherwise. */
 export function isRetryable(error: unknown): boolean {
   return !(error instanceof Error && 'retryable' in error && error.retryable === false)
+}
+
+/** Marks the error of something that has too much to do. Retries at once would add to it, so they are spread out. */
+export function overloaded(error: CogworkError): CogworkError {
+  return Object.assign(error, { retryAfterMs: Math.round(OVERLOAD_PAUSE_MS * (1 + Math.random())) })
 }
 
 /** How long an error asks its caller to stay away, if it does. */

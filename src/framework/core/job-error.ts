@@ -3,7 +3,15 @@ import { LIMITS } from './limits.ts'
 
 /** Why the manager refused. */
 export type JobErrorCode =
-  'not-found' | 'denied' | 'wrong-state' | 'owner-quota' | 'scope-quota' | 'runaway' | 'deadlock' | 'invalid'
+  | 'not-found'
+  | 'denied'
+  | 'wrong-state'
+  | 'owner-quota'
+  | 'scope-quota'
+  | 'over-budget'
+  | 'runaway'
+  | 'deadlock'
+  | 'invalid'
 
 /** The manager refused an operation. The message may be shown to a person. */
 export class JobError extends UserError {

@@ -1,5 +1,6 @@
 // Reads the Worker's settings. It uses no Workers API, so the command line shares it.
 import { ConfigError } from './errors.ts'
+import { FREE_QUOTAS } from './quotas.ts'
 
 export const REQUIRED_SETTINGS = ['DISCORD_APPLICATION_ID', 'DISCORD_PUBLIC_KEY', 'DISCORD_TOKEN'] as const
 
@@ -44,6 +45,9 @@ export class Config {
   }
 }
 
+/** How much of the free plan's day the repeats of each may take, in the units of `PlanCost`. */
+export type Shares = Record<'member' | 'server' | 'bot', number>
+
 export interface Settings {
   applicationId: string
   publicKey: string
@@ -58,6 +62,9 @@ export interface Settings {
   commandPrefix: string | undefined
   /** Requests a second that all jobs together may make. 0 turns pacing off. */
   requestsPerSecond: number
+  /** On the free plan, repeats are held to `shares`. */
+  plan: 'free' | 'paid'
+  shares: Shares
 }
 
 /** What is wrong with one setting. It never holds the value. */
@@ -68,11 +75,20 @@ export interface SettingProblem {
 
 const DISCORD_API_URL = 'https://discord.com/api/v10'
 const DISCORD_REQUESTS_PER_SECOND = 50
+const SHARE_PERCENTS = { BUDGET_MEMBER_PERCENT: 10, BUDGET_SERVER_PERCENT: 30, BUDGET_BOT_PERCENT: 80 }
+const isPercent = (text: string): boolean => /^(100|[1-9]\d?) ?%?$/.test(text)
+
+function readShare(config: Config, name: keyof typeof SHARE_PERCENTS): number {
+  const text = config.get(name) ?? ''
+  const percent = isPercent(text) ? Number.parseInt(text, 10) : SHARE_PERCENTS[name]
+  return (percent * FREE_QUOTAS.objectRowsWritten) / 100
+}
 
 /** Reads the framework's own settings. A missing or malformed one is reported, never thrown. */
 export function readSettings(env: object): { settings: Settings; problems: SettingProblem[] } {
   const config = new Config(env)
   const rate = config.get('DISCORD_REQUESTS_PER_SECOND') ?? String(DISCORD_REQUESTS_PER_SECOND)
+  const plan = config.get('WORKERS_PLAN')?.toLowerCase() ?? 'free'
   const settings: Settings = {
     applicationId: config.get('DISCORD_APPLICATION_ID') ?? '',
     publicKey: config.get('DISCORD_PUBLIC_KEY')?.toLowerCase() ?? '',
@@ -85,6 +101,12 @@ export function readSettings(env: object): { settings: Settings; problems: Setti
     gatewayIntents: config.list('GATEWAY_INTENTS').map((name) => name.toUpperCase()),
     commandPrefix: config.get('COMMAND_PREFIX'),
     requestsPerSecond: /^\d+$/.test(rate) ? Number(rate) : DISCORD_REQUESTS_PER_SECOND,
+    plan: plan === 'paid' ? 'paid' : 'free',
+    shares: {
+      member: readShare(config, 'BUDGET_MEMBER_PERCENT'),
+      server: readShare(config, 'BUDGET_SERVER_PERCENT'),
+      bot: readShare(config, 'BUDGET_BOT_PERCENT'),
+    },
   }
   const id = /^\d{1,20}$/
   const checks: [setting: string, valid: boolean, expected: string][] = [
@@ -102,6 +124,12 @@ export function readSettings(env: object): { settings: Settings; problems: Setti
     ],
     ['OWNER_IDS', settings.ownerIds.every((owner) => id.test(owner)), 'user ids separated by commas'],
     ['DISCORD_REQUESTS_PER_SECOND', /^\d+$/.test(rate), 'a whole number, or 0 to turn pacing off'],
+    ['WORKERS_PLAN', plan === 'free' || plan === 'paid', 'free or paid'],
+    ...Object.keys(SHARE_PERCENTS).map((name): [string, boolean, string] => [
+      name,
+      isPercent(config.get(name) ?? '1'),
+      'a whole number from 1 to 100',
+    ]),
   ]
   const problems = checks
     .filter(([, valid]) => !valid)

@@ -1,11 +1,12 @@
 import { type DrizzleD1Database, drizzle } from 'drizzle-orm/d1'
 import { withTimeout } from '../core/async.ts'
-import { CogworkError, messageOf } from '../core/errors.ts'
+import { CogworkError, messageOf, overloaded } from '../core/errors.ts'
+import { asSpent } from '../core/quotas.ts'
 
 export type Database = DrizzleD1Database
 
 /** The files in migrations/ that this version needs. */
-export const MIGRATIONS = ['0000_tables.sql', '0001_job_counts.sql']
+export const MIGRATIONS = ['0000_tables.sql', '0001_job_counts.sql', '0002_budget.sql']
 
 const QUERY_TIMEOUT_MS = 10_000
 
@@ -13,8 +14,10 @@ export function openDatabase(binding: D1Database): Database {
   return drizzle(binding)
 }
 
-const storageError = (cause: string): CogworkError =>
-  new CogworkError('storage', `The database did not answer: ${cause}`, { retryable: true })
+function storageError(cause: string): CogworkError {
+  const error = new CogworkError('storage', `The database did not answer: ${cause}`, { retryable: true })
+  return asSpent(error) ?? (/is overloaded/.test(cause) ? overloaded(error) : error)
+}
 
 /**
  * Every query goes through here. Drizzle's own errors quote the bound values, which may be

@@ -1,11 +1,19 @@
-import { and, eq, getTableColumns, inArray, isNotNull, lt, lte, type SQL, sql } from 'drizzle-orm'
+import { and, eq, getTableColumns, inArray, isNotNull, isNull, lt, lte, type SQL, sql } from 'drizzle-orm'
 import type { Scope } from '../core/scope.ts'
+import type { Shares } from '../core/settings.ts'
+import { findShortfall, fitsBudget, type Shortfall } from './budget-rows.ts'
 import { type Database, query } from './database.ts'
 import { jobs } from './schema.ts'
 
 export type JobRow = typeof jobs.$inferSelect
 
 export const STAGE = { live: 0, failed: 1, ended: 2 } as const
+
+/**
+ * In `check_at`, this makes the sweep read the row each minute and go by `next_run_at`. For a frequent repeat those
+ * reads cost less than moving the index entry at every run.
+ */
+export const CHECK_BY_NEXT_RUN = -1
 
 /** The most live jobs there may be, this one included. */
 export interface RowQuota {
@@ -26,7 +34,7 @@ function fullQuota(row: JobRow, quota: RowQuota): SQL {
   const perOwner =
     quota.perOwner === undefined
       ? sql``
-      : sql`WHEN (SELECT count(*) FROM jobs WHERE owner_id = ${ownerId} AND scope = ${scope} AND stage = 0
+      : sql`WHEN (SELECT count(*) FROM jobs WHERE owner_id = ${ownerId} AND scope = ${scope} AND +stage = 0
           AND type = ${type}) >= ${quota.perOwner} THEN 'perOwner'`
   const perScope =
     quota.perScope === undefined
@@ -55,34 +63,43 @@ export async function writeJobRow(db: Database, row: JobRow, condition: SQL = sq
 
 /**
  * Writes a new job's row if its quotas allow, in one statement so that concurrent requests cannot both
- * take the last place. Returns the quota that refused it.
+ * take the last place. Returns the quota or the share that refused it.
  */
 export async function admitJobRow(
   db: Database,
   row: JobRow,
   quota: RowQuota,
-): Promise<keyof RowQuota | null> {
+  shares?: Shares,
+): Promise<keyof RowQuota | Shortfall | null> {
   const full = fullQuota(row, quota)
+  const budget = row.dailyCost > 0 ? shares : undefined
+  const fits = budget ? fitsBudget(row, budget) : sql`true`
   // A place can come free between the refusal and the question why; then the insert is tried again.
   for (let attempt = 0; attempt < 3; attempt++) {
-    if (await writeJobRow(db, row, sql`(${full}) IS NULL`)) return null
+    if (await writeJobRow(db, row, sql`(${full}) IS NULL AND ${fits}`)) return null
     const { name } = await query(db.get<{ name: keyof RowQuota | null }>(sql`SELECT ${full} AS name`))
-    if (name) return name
+    const refusal = name ?? (budget && (await findShortfall(db, row, budget)))
+    if (refusal) return refusal
   }
   return 'allTypes'
 }
 
-/** Updates a row whose stage is unchanged. SQLite rewrites, and D1 bills, every index on a column that is set. */
-export async function updateJobRow(db: Database, row: JobRow): Promise<void> {
-  const { id, scope, stage, type, ownerId, createdAt, ...changing } = row
+/**
+ * Writes a row that is probably there already. SQLite rewrites, and D1 bills, every index on a column that is set,
+ * so those that should be unchanged are only compared.
+ */
+export async function updateJobRow(db: Database, row: JobRow, sameStage = true): Promise<void> {
+  const { id, scope, stage, type, ownerId, createdAt, checkAt, ...changing } = row
+  const sameCheck = sameStage && checkAt === CHECK_BY_NEXT_RUN
   const updated = await query(
     db
       .update(jobs)
-      .set(changing)
+      .set({ ...changing, ...(!sameStage && { stage }), ...(!sameCheck && { checkAt }) })
       .where(
         and(
           eq(jobs.id, id),
-          eq(jobs.stage, stage),
+          sameStage ? eq(jobs.stage, stage) : undefined,
+          sameCheck ? eq(jobs.checkAt, checkAt) : undefined,
           eq(jobs.createdAt, createdAt),
           lt(jobs.version, row.version),
         ),
@@ -96,15 +113,18 @@ export async function deleteJobRow(db: Database, id: string, throughVersion: num
   await query(db.delete(jobs).where(and(eq(jobs.id, id), lte(jobs.version, throughVersion))))
 }
 
+const isOverdue = ({ now, graceMs }: { now: number; graceMs: number }): SQL =>
+  sql`${jobs.checkAt} <= ${now} AND (${jobs.checkAt} <> ${CHECK_BY_NEXT_RUN} OR ${jobs.nextRunAt} <= ${now - graceMs})`
+
 /** Takes a page of the jobs whose check is due and postpones it, so that a stuck one cannot starve the rest. */
 export function takeOverdueRows(
   db: Database,
-  options: { now: number; retryAt: number; limit: number },
+  options: { now: number; graceMs: number; retryAt: number; limit: number },
 ): Promise<Pick<JobRow, 'id' | 'stage' | 'version'>[]> {
   const due = db
     .select({ id: jobs.id })
     .from(jobs)
-    .where(lte(jobs.checkAt, options.now))
+    .where(isOverdue(options))
     .orderBy(jobs.checkAt)
     .limit(options.limit)
   return query(
@@ -113,6 +133,16 @@ export function takeOverdueRows(
       .set({ checkAt: options.retryAt })
       .where(inArray(jobs.id, due))
       .returning({ id: jobs.id, stage: jobs.stage, version: jobs.version }),
+  )
+}
+
+/** Makes the sweep visit jobs that ended before `time` and have no check of their own. It reads the whole table. */
+export async function checkEndedRows(db: Database, time: number): Promise<void> {
+  await query(
+    db
+      .update(jobs)
+      .set({ checkAt: 0 })
+      .where(and(eq(jobs.stage, STAGE.ended), isNull(jobs.checkAt), lt(jobs.finishedAt, time))),
   )
 }
 

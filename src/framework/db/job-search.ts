@@ -33,7 +33,9 @@ export async function searchJobRows(
     ...(filter.type ? [] : (['type'] as const)),
     ...(['createdAt', 'id'] as const),
   ]
-  const columns = order.map((key) => jobs[key])
+  // The plus keeps SQLite off the scope's index, where the owner's has far fewer rows to read.
+  const stage = filter.ownerId === undefined ? sql`${jobs.stage}` : sql`+${jobs.stage}`
+  const columns = order.map((key) => (key === 'stage' ? stage : jobs[key]))
   const kinds = order.map((key) => (key === 'stage' || key === 'createdAt' ? 'number' : 'text'))
   const after = filter.cursor ? decodeCursor(filter.cursor, kinds) : undefined
   const text = filter.text?.trim().toLowerCase()
@@ -44,7 +46,7 @@ export async function searchJobRows(
       .where(
         and(
           filter.scope && eq(jobs.scope, filter.scope),
-          inArray(jobs.stage, filter.stages),
+          inArray(stage, filter.stages),
           filter.statuses && inArray(jobs.status, [...new Set(filter.statuses)]),
           filter.id === undefined ? undefined : eq(jobs.id, filter.id),
           filter.type ? eq(jobs.type, filter.type) : undefined,

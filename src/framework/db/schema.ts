@@ -12,7 +12,7 @@ export const jobs = sqliteTable(
   {
     id: text('id').primaryKey(),
     scope: text('scope').$type<Scope>().notNull(),
-    /** 0 live, 1 failed, 2 completed or killed. It leads the indexes, so lists never scan finished jobs. */
+    /** 0 live, 1 failed, 2 completed or killed. A scope's lists never scan finished jobs. */
     stage: integer('stage').notNull(),
     type: text('type').notNull(),
     cog: text('cog').notNull(),
@@ -35,11 +35,14 @@ export const jobs = sqliteTable(
     /** When the sweep looks at the job, unless its object has moved this on by then. */
     checkAt: integer('check_at'),
     version: integer('version').notNull(),
+    /** What a repeat takes from the free plan in a day, while it is live. */
+    dailyCost: integer('daily_cost').notNull().default(0),
   },
   (table) => [
     index('jobs_by_scope').on(table.scope, table.stage, table.type, table.createdAt, table.id),
+    // Without the stage, which would cost a write at every job's end. One person's jobs are few enough to sort.
     index('jobs_by_owner')
-      .on(table.ownerId, table.scope, table.stage, table.type, table.createdAt, table.id)
+      .on(table.ownerId, table.scope, table.type, table.createdAt, table.id)
       .where(sql`owner_id IS NOT NULL`),
     index('jobs_by_check').on(table.checkAt).where(sql`check_at IS NOT NULL`),
     index('jobs_held').on(table.scope).where(sql`held IS NOT NULL`),
@@ -56,6 +59,12 @@ export const jobCounts = sqliteTable(
   },
   (table) => [primaryKey({ columns: [table.scope, table.type] })],
 )
+
+/** The daily cost of the live jobs of an owner (by id), of a scope, and of `all`. Triggers keep it. */
+export const budgetUse = sqliteTable('budget_use', {
+  holder: text('holder').primaryKey(),
+  cost: integer('cost').notNull(),
+})
 
 /** The jobs that cogs declare in code, as the Cron Trigger last started them. */
 export const declaredJobs = sqliteTable('declared_jobs', {

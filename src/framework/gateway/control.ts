@@ -1,6 +1,7 @@
 import type { Services } from '../context/services.ts'
 import { forEachLimited } from '../core/async.ts'
 import { messageOf } from '../core/errors.ts'
+import { NEAR_DISCORD } from '../rpc/call.ts'
 import { redact } from '../telemetry/log.ts'
 import { readIntents } from './intents.ts'
 import { isShardingCode, type ShardPlan } from './protocol.ts'
@@ -35,7 +36,7 @@ export const shardNumber = (name: string | undefined): number => Number(name?.sl
 export type ControlServices = Pick<Services, 'env' | 'settings' | 'telemetry'>
 
 function stub(runtime: ControlServices, shard: number): ShardStub {
-  return runtime.env.GATEWAY.getByName(NAME + shard) as unknown as ShardStub
+  return runtime.env.GATEWAY.getByName(NAME + shard, NEAR_DISCORD) as unknown as ShardStub
 }
 
 const afterFirst = (count: number): number[] => Array.from({ length: count - 1 }, (_, index) => index + 1)

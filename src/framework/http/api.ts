@@ -18,6 +18,7 @@ import { namedEvent } from '../jobs/api/dispatch.ts'
 import { JobManager } from '../jobs/api/manager.ts'
 import { JOB_VERBS, type JobChange } from '../jobs/state/control.ts'
 import { JOB_STATUSES, LIVE_STATUSES } from '../jobs/state/status.ts'
+import { projectedUse } from '../jobs/upkeep/plan-use.ts'
 import { parseSchedule } from '../time/index.ts'
 import { parseObject, readBody } from './body.ts'
 import { Input } from './input.ts'
@@ -154,6 +155,7 @@ export function createApi(getRuntime: (env: Env) => Promise<CommandServices>): H
     }
     return Response.json(await managerOf(c).audit({ ...filter, scope: input.scope('scope') ?? 'all' }))
   })
+  api.get('/usage', async (c) => Response.json(await projectedUse(c.var.runtime)))
   api.get('/cogs', (c) => Response.json(c.var.runtime.cogs.report))
   api.get('/commands', (c) => {
     const commands = [...c.var.runtime.cogs.cogs.values()].flatMap((cog) => cog.commands ?? [])

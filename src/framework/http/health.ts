@@ -1,11 +1,14 @@
+import type { Services } from '../context/services.ts'
 import { withTimeout } from '../core/async.ts'
 import type { Env } from '../core/env.ts'
 import type { LoadReport } from '../core/load-report.ts'
+import { describeSpent } from '../core/quotas.ts'
 import { readSettings } from '../core/settings.ts'
 import { missingMigrations } from '../db/database.ts'
 import { sendingStatus } from '../discord/pacer.ts'
 import type { ControlServices } from '../gateway/control.ts'
 import { gatewayStatus } from '../gateway/control.ts'
+import { spentQuotas } from '../jobs/upkeep/plan-use.ts'
 import { describeError, log } from '../telemetry/log.ts'
 
 const BINDINGS = ['DB', 'JOBS', 'EVENT_BUS', 'PACER', 'GATEWAY'] as const
@@ -14,7 +17,7 @@ const CHECK_MS = 8000
 /** Says what keeps the bot from working. Anyone may ask, so it gives names and remedies, and no error's text. */
 export async function health(
   env: Env,
-  getRuntime: () => Promise<ControlServices & { cogs: { report: LoadReport } }>,
+  getRuntime: () => Promise<ControlServices & Pick<Services, 'db'> & { cogs: { report: LoadReport } }>,
 ): Promise<Response> {
   const problems: { check: string; message: string }[] = []
   const note = (check: string, ...messages: string[]): void => {
@@ -38,11 +41,13 @@ export async function health(
     if (!env[name]) note('bindings', `The binding ${name} is missing from wrangler.toml.`)
 
   const runtime = await attempt('cogs', getRuntime)
-  const [missing, gateway, sending] = await Promise.all([
+  const [missing, gateway, sending, spent = []] = await Promise.all([
     env.DB && attempt('migrations', () => missingMigrations(env.DB)),
     runtime && attempt('gateway', () => gatewayStatus(runtime)),
     env.PACER && attempt('sending', () => sendingStatus(env.PACER, settings)),
+    runtime && env.DB && env.JOBS && attempt('quotas', () => spentQuotas(runtime)),
   ])
+  note('quotas', ...spent.map(describeSpent))
   if (missing?.length) note('migrations', `Not applied: ${missing.join(', ')}. Run "npm run deploy".`)
   note('gateway', ...(gateway?.problems ?? []))
   if (sending?.reason) note('sending', sending.reason)
@@ -61,6 +66,7 @@ export async function health(
       cogs: { loaded: named('loaded').length, skipped: named('skipped'), failed: named('failed') },
       gateway,
       sending,
+      quotas: { spent },
     },
     { status: ok ? 200 : 503, headers: { 'cache-control': 'no-store' } },
   )

@@ -1,4 +1,4 @@
-import { CogworkError, UserError } from '../core/errors.ts'
+import { CogworkError, requestedPause, UserError } from '../core/errors.ts'
 
 /** A request that is refused. The app turns it into `{ error: { code, message } }`. */
 export class Refusal extends Error {
@@ -31,6 +31,7 @@ const STATUSES: Readonly<Record<string, number>> = {
   'too-large': 413,
   'owner-quota': 429,
   'scope-quota': 429,
+  'over-budget': 429,
   runaway: 429,
 }
 
@@ -38,6 +39,12 @@ const STATUSES: Readonly<Record<string, number>> = {
 export function toRefusal(error: unknown): Refusal | undefined {
   if (error instanceof Refusal) return error
   if (!(error instanceof CogworkError)) return undefined
+  if (error.code === 'plan-spent') {
+    const seconds = Math.ceil((requestedPause(error) ?? 0) / 1000)
+    return new Refusal(503, error.code, 'A daily quota of the free plan is used up until 00:00 UTC.', {
+      'retry-after': String(seconds),
+    })
+  }
   if (error.retryable) {
     return new Refusal(503, error.code, 'Storage did not answer. Send the request again.', {
       'retry-after': '1',

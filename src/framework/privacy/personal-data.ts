@@ -2,22 +2,20 @@
 
 import { and, eq, isNull, notInArray, type SQL, sql } from 'drizzle-orm'
 import type { Services } from '../context/services.ts'
-import { forEachLimited } from '../core/async.ts'
 import type { Effects } from '../core/effects.ts'
 import { type Scope, userScope } from '../core/scope.ts'
 import type { AuditEntry } from '../db/audit.ts'
 import { query } from '../db/database.ts'
 import { auditLog, grants, jobCounts, jobs, settings } from '../db/schema.ts'
 import { infoOfRow, type JobInfo } from '../jobs/state/info.ts'
-import { eraseJob } from '../jobs/upkeep/end-scope.ts'
+import { callUpkeep } from '../jobs/upkeep/upkeep-stub.ts'
 
 const LIMITS = {
   exportRows: 1000,
   /** Of jobs' data, so that an export fits in one file. */
   exportChars: 2_000_000,
-  /** Each is a call to an object, and a request may make only so many. */
+  /** Each is a call to an object, and the upkeep object may make only so many. */
   jobsPerErase: 300,
-  callsAtOnce: 6,
 }
 
 /** Stands in the audit log for a person who has erased their data. */
@@ -133,9 +131,8 @@ export class PersonalData {
         .limit(LIMITS.jobsPerErase + 1),
     )
     const doomed = owned.slice(0, LIMITS.jobsPerErase)
-    await forEachLimited(doomed, LIMITS.callsAtOnce, ({ id }) =>
-      effects.perform(`erase ${id}`, () => eraseJob(runtime, id)),
-    )
+    const ids = doomed.map(({ id }) => id)
+    await effects.perform('erase jobs', () => callUpkeep(runtime.env, (upkeep) => upkeep.eraseJobs(ids)))
 
     const home = userScope(user.id)
     const among = (values: string[]): SQL => sql`(SELECT value FROM json_each(${JSON.stringify(values)}))`

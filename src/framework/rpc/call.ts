@@ -1,4 +1,5 @@
-import { CogworkError, messageOf } from '../core/errors.ts'
+import { CogworkError, messageOf, overloaded } from '../core/errors.ts'
+import { asSpent } from '../core/quotas.ts'
 import { reviveError, type StoredError, storeError } from './stored-error.ts'
 
 /** Refusals travel as values: a throw would lose its class, and show as an exception in the dashboard. */
@@ -8,26 +9,33 @@ export async function answer<T>(work: () => Promise<T> | T): Promise<Answer<T>> 
   try {
     return { value: await work() }
   } catch (error) {
-    if (error instanceof CogworkError) return { error: storeError(error) }
+    const refusal = error instanceof CogworkError ? error : asSpent(error)
+    if (refusal) return { error: storeError(refusal) }
     throw error
   }
 }
+
+/** An object stays where it is first called from. Discord's API is in eastern North America. */
+export const NEAR_DISCORD = { locationHint: 'enam' } as const
 
 /** Calls a method of the named object. A refusal is thrown again as its own class. */
 export async function callObject<Stub, T>(
   namespace: DurableObjectNamespace,
   name: string,
   method: (stub: Stub) => Promise<Answer<T>>,
+  options?: DurableObjectNamespaceGetDurableObjectOptions,
 ): Promise<T> {
   let result: Answer<T>
   try {
-    result = await method(namespace.getByName(name) as Stub)
+    result = await method(namespace.getByName(name, options) as Stub)
   } catch (cause) {
-    throw new CogworkError('unreachable', `An object did not answer: ${messageOf(cause)}`, {
+    const error = new CogworkError('unreachable', `An object did not answer: ${messageOf(cause)}`, {
       cause,
       retryable: true,
     })
+    throw asSpent(error) ?? (Object(cause).overloaded === true ? overloaded(error) : error)
   }
-  if ('error' in result) throw reviveError(result.error)
-  return result.value
+  if (!('error' in result)) return result.value
+  const refusal = reviveError(result.error)
+  throw result.error.fields.code === 'plan-spent' ? (asSpent(refusal) ?? refusal) : refusal
 }

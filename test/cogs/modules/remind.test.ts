@@ -352,7 +352,7 @@ describe('limits', () => {
   })
 
   test('an operator can change them, and reminders work without the timezone cog', async () => {
-    const settings = { REMIND_MAX_PER_SERVER: '3', REMIND_MIN_REPEAT_SECONDS: '5' }
+    const settings = { REMIND_MAX_PER_SERVER: '3', REMIND_MIN_REPEAT_SECONDS: '5', WORKERS_PLAN: 'paid' }
     await using small = await startBot({ cogs: ['src/cogs/modules/remind'], settings })
     const users = ['member', 'member2', 'moderator', 'admin', 'owner']
     const replies = await Promise.all(

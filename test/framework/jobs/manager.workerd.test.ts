@@ -1,7 +1,7 @@
 import { runDurableObjectAlarm } from 'cloudflare:test'
 import { EventJob, IntervalJob, Job, JobError, Main, OnJobEnded, PermanentError, schedule } from 'cogwork'
 import { beforeEach, describe, expect, test } from 'vitest'
-import { endScopeJobs, eraseJob, purgeScope } from '../../../src/framework/jobs/upkeep/end-scope.ts'
+import { endScopeJobs, eraseJobs, purgeScope } from '../../../src/framework/jobs/upkeep/end-scope.ts'
 import { switchCog } from '../../../src/framework/switches/switches.ts'
 import { GUILD, START, startEngine } from '../../support/engine.ts'
 
@@ -459,7 +459,7 @@ test("a scope's jobs can be ended and its data purged, with no trace and no harm
   const engine = await startEngine([cog])
   const [erased] = (await many(3, () => engine.jobs.createAndRegister(Tick))).map(({ value }) => value)
   await engine.as({ scope: 'guild:2' }).jobs.createAndRegister(Tick)
-  await eraseJob(engine.runtime, erased.id)
+  await eraseJobs(engine.runtime, [erased.id])
   expect([await engine.record(erased), await engine.row(erased)]).toEqual([null, undefined])
   await engine.as().settings.set({ key: 'k' }, 1)
   expect(await endScopeJobs(engine.runtime, GUILD)).toBe(true)

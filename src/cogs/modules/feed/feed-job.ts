@@ -36,6 +36,8 @@ export function nameOf({ data }: { data: FeedData }): string {
 /** One feed in one channel. */
 export class FeedJob extends IntervalJob<FeedData> {
   static type = 'feed'
+  /** Polls that find nothing, and then five that find an item. */
+  static planCost = { perRun: 1, perDay: 32 }
 
   validate(): void {
     const { url, title, channelId, keywords } = this.data

@@ -25,6 +25,7 @@ const isRefusal = (error: unknown): error is DiscordError => error instanceof Di
 
 export class Reminder extends Job<ReminderData> {
   static type = 'reminder'
+  static planCost = { perRun: 4 }
 
   validate(): void {
     const limits = limitsOf(this.config)

@@ -43,6 +43,7 @@ export function announcementBody({
 
 export class Announcement extends Job<AnnouncementData> {
   static type = 'announcement'
+  static planCost = { perRun: 4 }
 
   validate(): void {
     const limits = limitsOf(this.config)

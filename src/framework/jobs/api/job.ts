@@ -5,6 +5,7 @@ import type { Level } from '../../core/levels.ts'
 import type { BaseEvent, EventClass } from '../../events/event.ts'
 import { type Duration, parseDuration, type Schedule } from '../../time/index.ts'
 import type { Intent } from '../state/activation.ts'
+import type { PlanCost } from '../state/cost.ts'
 import type { ComponentAnswer, ComponentRule, JobRecord, StopReason } from '../state/record.ts'
 import type { MissedPolicy, TimingOptions } from '../state/timing.ts'
 import { RunManager } from './manager.ts'
@@ -84,6 +85,8 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
   static waitsFor: readonly (EventClass | string)[] = []
   /** Whether events that the bot itself caused are received. */
   static includeSelf = false
+  /** What a run takes from the free plan. If it is set, a repeat that would pass its share of the plan is refused. */
+  static planCost?: PlanCost
 
   /** Stored when a hook returns. It must be plain JSON. */
   data: Data

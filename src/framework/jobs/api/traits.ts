@@ -27,7 +27,7 @@ export function traitsOf(jobClass: JobClass): Traits {
       'jobs and scheduled take classes that extend Job, defined before setup runs.',
     )
   }
-  const { type, level, version, attempts, afterFailure } = jobClass
+  const { type, level, version, attempts, afterFailure, planCost } = jobClass
   const eventJob = asEventJob(jobClass)
   const { queueSize = LIMITS.eventQueueItems, overflow = 'drop-newest' } = eventJob ?? {}
   const within = (value: number, max: number): boolean =>
@@ -51,6 +51,11 @@ export function traitsOf(jobClass: JobClass): Traits {
       `a timeout of at most ${LIMITS.runMs / 60_000} minutes`,
     ],
     [within(queueSize, LIMITS.eventQueueItems), `a queueSize from 1 to ${LIMITS.eventQueueItems}`],
+    [
+      !planCost ||
+        [planCost.perRun, planCost.perDay ?? 0].every((units) => Number.isFinite(units) && units >= 0),
+      'a planCost such as { perRun: 4 }, in numbers from 0',
+    ],
   ]
   const unmet = checks.find(([valid]) => !valid)
   if (unmet) throw new CogworkError('setup', `The job class ${jobClass.name} needs ${unmet[1]}.`)
@@ -64,5 +69,6 @@ export function traitsOf(jobClass: JobClass): Traits {
     afterFailure,
     retentionMs: parseDuration(jobClass.retention),
     quiet: false,
+    planCost,
   }
 }

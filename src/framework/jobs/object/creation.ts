@@ -6,10 +6,10 @@ import { LEVELS, type Level } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { isScope } from '../../core/scope.ts'
 import { auditEntry, writeAudit } from '../../db/audit.ts'
-import { admitJobRow, type RowQuota } from '../../db/job-rows.ts'
+import { admitJobRow, type JobRow, type RowQuota } from '../../db/job-rows.ts'
 import { OnJobCreated } from '../../events/built-in.ts'
 import { IntervalJob } from '../api/job.ts'
-import type { Created, CreateRequest } from '../api/job-stub.ts'
+import type { ControlRequest, Created, CreateRequest } from '../api/job-stub.ts'
 import type { JobEntry, JobServices } from '../api/services.ts'
 import { adopt, labelOf, validate } from '../run/instance.ts'
 import { setLabel } from '../state/content.ts'
@@ -23,6 +23,7 @@ import { isFinal } from '../state/status.ts'
 import { repeats } from '../state/timing.ts'
 import type { JobStore } from '../storage/job-store.ts'
 import type { Syncer } from '../storage/sync.ts'
+import { budgetError, raisedCost, sharesFor } from './budget.ts'
 import { inherit, newRecord } from './new-record.ts'
 
 /** A creation that was cut off is cleared away after this long. */
@@ -87,10 +88,42 @@ export class Creator {
       if (!this.#store.isCurrent(job)) return undefined
       beginRowWrite(job, Date.now())
       this.#store.save()
-      const quota = { ...job.quota, allTypes: LIMITS.liveJobsPerScope }
-      const full = await admitJobRow(this.#runtime.db, rowOf({ ...job, status: 'idle' }, Date.now()), quota)
-      return full ? quotaError(full, quota) : undefined
+      const live: JobRecord = { ...job, status: 'idle' }
+      return this.#claim(live, rowOf(live, Date.now()), { ...job.quota, allTypes: LIMITS.liveJobsPerScope })
     })
+  }
+
+  /**
+   * Calls `change`, with the refusal if the budget has no room for what the request would make the job cost.
+   * The room is taken first, and nothing else writes the row until the change is made.
+   */
+  async withinBudget<T>(request: ControlRequest, change: (refusal?: JobError) => T): Promise<T> {
+    const wanted = (): number | undefined => raisedCost(this.#runtime, this.#store.require(), request)
+    if (wanted() === undefined) return change()
+    return await this.#syncer.withRow(async () => {
+      // Another edit may come while D1 is asked, and make this one dearer.
+      for (let taken = 0, cost = wanted(); cost !== undefined && cost > taken; cost = wanted()) {
+        const job = this.#store.require()
+        const { row } = beginRowWrite(job, Date.now())
+        this.#store.save()
+        const refusal = await this.#claim(
+          job,
+          { ...row, dailyCost: cost },
+          { allTypes: LIMITS.liveJobsPerScope },
+        )
+        if (refusal) return change(refusal)
+        taken = cost
+      }
+      return change()
+    })
+  }
+
+  /** Writes the row if its quotas and its shares have room. Returns the refusal, if any. */
+  async #claim(job: JobRecord, row: JobRow, quota: RowQuota): Promise<JobError | undefined> {
+    const shares = sharesFor(this.#runtime, job)
+    const full = await admitJobRow(this.#runtime.db, row, quota, shares)
+    if (typeof full === 'string') return quotaError(full, quota)
+    return full && shares ? budgetError(job, row.dailyCost, shares, full) : undefined
   }
 
   /** Clears away a creation that never finished. */
@@ -155,9 +188,9 @@ export class Creator {
     store.job = holder
     store.save()
     try {
-      const full = await admitJobRow(this.#runtime.db, row, quota)
+      const full = await this.#claim(job, row, quota)
       if (full && holder === job) await store.clear()
-      if (full) throw quotaError(full, quota)
+      if (full) throw full
     } catch (error) {
       if (holder === job) setExistence(job, 'discarded')
       retrySync(holder, { retryAt: 0 })

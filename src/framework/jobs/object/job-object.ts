@@ -58,10 +58,13 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
   control(request: ControlRequest): Promise<Answer<JobDetails>> {
     return this.#serve(async ({ runtime, store, syncer, creator }) => {
       const full = revives(store.require(), request) ? await creator.readmit(store.require()) : undefined
-      const job = store.require()
-      const refusal = control(runtime, job, request, full)
-      const details = detailsOf(job)
-      this.#changed()
+      const { refusal, details } = await creator.withinBudget(request, (overBudget) => {
+        const job = store.require()
+        const refusal = control(runtime, job, request, full ?? overBudget)
+        const details = detailsOf(job)
+        this.#changed()
+        return { refusal, details }
+      })
       await syncer.flush()
       if (refusal) throw refusal
       return details

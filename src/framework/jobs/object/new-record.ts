@@ -41,7 +41,7 @@ export function newRecord(
     creatorId: request.actor.id,
     existence: 'pending',
     traits: entry?.traits ?? ABSENT_LISTENER,
-    quota: request.quota,
+    quota: request.quota ?? (entry?.traits.planCost && {}),
     declared: request.declared ?? false,
     ...{ status: 'initialized', reason: null, initialized: false, finishedAt: null, expiresAt: null },
     ...{ held: null, guardianId: null, guarding: [], outputs: {}, queues: {}, watchers: [], label: '' },

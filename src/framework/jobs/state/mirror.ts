@@ -2,7 +2,9 @@
 
 import { earliest } from '../../core/async.ts'
 import { checksum } from '../../core/ids.ts'
-import type { JobRow } from '../../db/job-rows.ts'
+import { CHECK_BY_NEXT_RUN, type JobRow, STAGE } from '../../db/job-rows.ts'
+import { shortestGap } from '../../time/index.ts'
+import { dailyCost } from './cost.ts'
 import { codeDueAt, endsAt } from './due.ts'
 import { infoOf } from './info.ts'
 import type { JobRecord, Retry } from './record.ts'
@@ -10,6 +12,9 @@ import { isActive, stageOf } from './status.ts'
 
 /** How long after a job's alarm was due the sweep comes to look. */
 export const SWEEP_GRACE_MS = 2 * 60_000
+/** An ended job that is kept no longer than this has no check. A daily search finds any that outstays it. */
+export const UNCHECKED_RETENTION_MS = 86_400_000
+const FREQUENT_MS = 15 * 60_000
 /** A pause in a run that is shorter than this is not worth a write to D1. */
 const BRIEF_WAIT_MS = 10_000
 /** Nor is a wait for a send slot up to this, since a burst would add a write for each of its jobs. */
@@ -19,9 +24,20 @@ const dueAt = (job: JobRecord): number | null => earliest([codeDueAt(job), endsA
 
 const rowChecksum = (job: JobRecord): string => checksum([infoOf(job), dueAt(job)])
 
+/** Each index entry that is written is billed, so the two commonest changes of a row leave this one alone. */
+function checkAt(job: JobRecord, now: number): number | null {
+  const due = dueAt(job)
+  if (due === null) return null
+  const { schedule } = job.timing
+  const frequent = schedule?.kind === 'interval' && shortestGap(schedule) <= FREQUENT_MS
+  if (frequent && due === job.nextAt && due > now && due <= now + FREQUENT_MS) return CHECK_BY_NEXT_RUN
+  const onlyExpires = stageOf(job.status) === STAGE.ended && codeDueAt(job) === null
+  if (onlyExpires && due <= (job.finishedAt ?? 0) + UNCHECKED_RETENTION_MS) return null
+  return Math.max(due, now) + SWEEP_GRACE_MS
+}
+
 export function rowOf(job: JobRecord, now: number): JobRow {
   const info = infoOf(job)
-  const due = dueAt(job)
   return {
     ...info,
     stage: stageOf(job.status),
@@ -29,7 +45,8 @@ export function rowOf(job: JobRecord, now: number): JobRow {
     data: JSON.stringify(job.data),
     dataVersion: job.dataVersion,
     schedule: info.schedule && JSON.stringify(info.schedule),
-    checkAt: due === null ? null : Math.max(due, now) + SWEEP_GRACE_MS,
+    checkAt: checkAt(job, now),
+    dailyCost: dailyCost(job),
     version: job.version,
   }
 }
@@ -93,7 +110,8 @@ export const mayHaveRow = (job: JobRecord): boolean => job.mirror !== null
 /** A row on its way to D1. */
 export interface RowWrite {
   row: JobRow
-  /** D1 has the row at the same stage, so an update will do. */
+  /** D1 has had the row, so an update will probably do. */
+  known: boolean
   sameStage: boolean
   /** Call it once D1 has taken the row. Until then, what D1 holds counts as unknown. */
   confirm(): void
@@ -103,11 +121,12 @@ export function beginRowWrite(job: JobRecord, now: number, version = nextVersion
   job.version = version
   const row = rowOf(job, now)
   const written = { checksum: rowChecksum(job), stage: row.stage }
-  const sameStage = job.mirror?.stage === row.stage
+  const { stage = -1 } = job.mirror ?? {}
   invalidateRow(job)
   return {
     row,
-    sameStage,
+    known: stage >= 0,
+    sameStage: stage === row.stage,
     confirm() {
       job.mirror = written
     },

@@ -167,6 +167,7 @@ export interface Traits {
   retentionMs: number
   /** A listener's job: it has no row or lifecycle events unless it waits or fails. */
   quiet: boolean
+  planCost?: { perRun: number; perDay?: number }
 }
 
 /** The most live jobs of one class. */

@@ -2,7 +2,7 @@
 
 import type { Services } from '../../context/services.ts'
 import { backoffMs, forEachLimited, Serial } from '../../core/async.ts'
-import { isRetryable } from '../../core/errors.ts'
+import { isRetryable, requestedPause } from '../../core/errors.ts'
 import { writeAudit } from '../../db/audit.ts'
 import { deleteJobRow, updateJobRow, writeJobRow } from '../../db/job-rows.ts'
 import { callBus } from '../../events/bus-stub.ts'
@@ -42,7 +42,8 @@ function retryAfter(job: JobRecord, previous: Retry, errors: unknown[]): Retry {
     failures,
     error: describeError(errors[0]),
   })
-  return { failures, retryAt: Date.now() + backoffMs(failures, RETRY.baseMs, RETRY.maxMs) }
+  const pause = Math.max(backoffMs(failures, RETRY.baseMs, RETRY.maxMs), requestedPause(errors[0]) ?? 0)
+  return { failures, retryAt: Date.now() + pause }
 }
 
 async function errorsOf(work: Promise<unknown>[]): Promise<unknown[]> {
@@ -161,8 +162,8 @@ export class Syncer {
 
   async #writeRow(job: JobRecord): Promise<void> {
     if (!needsRow(job, Date.now())) return
-    const { row, sameStage, confirm } = beginRowWrite(job, Date.now())
-    await (sameStage ? updateJobRow : writeJobRow)(this.#runtime.db, row)
+    const { row, known, sameStage, confirm } = beginRowWrite(job, Date.now())
+    await (known ? updateJobRow(this.#runtime.db, row, sameStage) : writeJobRow(this.#runtime.db, row))
     confirm()
   }
 

@@ -36,11 +36,16 @@ async function forPage(
   return rows.length < PAGE_ROWS
 }
 
-/** Ends a job whatever its state, without running its hooks, and deletes its storage and its row. */
-export async function eraseJob(runtime: Stores, id: string): Promise<void> {
-  await callJob(runtime.env, id, (job) => job.erase())
-  // The object may have held nothing, or be waiting to tell other jobs before it goes.
-  await query(runtime.db.delete(jobs).where(and(eq(jobs.id, id), sql`${jobs.version} <= ${Date.now() + 1}`)))
+/** Ends jobs whatever their state, without running their hooks, and deletes their storage and their rows. */
+export async function eraseJobs(runtime: Stores, ids: string[]): Promise<void> {
+  await forEachLimited(
+    ids,
+    CALLS_AT_ONCE,
+    async (id) => void (await callJob(runtime.env, id, (job) => job.erase())),
+  )
+  // An object may have held nothing, or be waiting to tell other jobs before it goes.
+  const erased = sql`${jobs.id} IN (SELECT value FROM json_each(${JSON.stringify(ids)}))`
+  await query(runtime.db.delete(jobs).where(and(erased, sql`${jobs.version} <= ${Date.now() + 1}`)))
 }
 
 /** Kills a page of a scope's live jobs. Returns true when none are left. */
@@ -50,7 +55,7 @@ export function endScopeJobs(runtime: Stores, scope: Scope): Promise<boolean> {
     const request = { actor: systemActor('cogwork'), key: `departure/${Date.now()}`, depth: 0, control }
     await callJob(runtime.env, id, (job) => job.control(request)).catch(async (error) => {
       if (!(error instanceof JobError)) throw error
-      if (error.code === 'not-found') await eraseJob(runtime, id)
+      if (error.code === 'not-found') await eraseJobs(runtime, [id])
     })
   })
 }

@@ -1,0 +1,28 @@
+import { runCron } from './cron.ts'
+import { JobObject } from './jobs/object/job-object.ts'
+import { eraseJobs } from './jobs/upkeep/end-scope.ts'
+import type { UpkeepStub } from './jobs/upkeep/upkeep-stub.ts'
+import { type Answer, answer } from './rpc/call.ts'
+import type { Runtime } from './runtime.ts'
+
+const WRITTEN_AT = 'written-at'
+
+/** The free plan gives a request or a Cron Trigger 10 ms of CPU, and an object 30 s. So loops run here. */
+export abstract class UpkeepObject extends JobObject implements UpkeepStub {
+  protected abstract runtime(): Promise<Runtime>
+
+  runChores(scheduledTime: number): Promise<Answer<void>> {
+    return answer(async () => runCron(await this.runtime(), scheduledTime))
+  }
+
+  eraseJobs(ids: string[]): Promise<Answer<void>> {
+    return answer(async () => eraseJobs(await this.runtime(), ids))
+  }
+
+  tryWrite(notSince: number): Promise<Answer<void>> {
+    return answer(() => {
+      const { kv } = this.ctx.storage
+      if ((kv.get<number>(WRITTEN_AT) ?? 0) <= notSince) kv.put(WRITTEN_AT, Date.now())
+    })
+  }
+}
