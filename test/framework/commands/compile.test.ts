@@ -70,7 +70,7 @@ describe('registration', () => {
     expect(keys.flatMap(commandKeys)).toEqual(['one', 'uno', 'user:one', 'message:one'])
   })
 
-  test('whatever compiles, the local Discord accepts', () => {
+  test('whatever compiles, the local Discord accepts', async () => {
     const name = fc.oneof(
       { arbitrary: fc.stringMatching(/^[a-cé_-]{1,6}$/), weight: 30 },
       fc.string({ unit: 'grapheme', maxLength: 34 }),
@@ -92,7 +92,7 @@ describe('registration', () => {
     const above = (child) => fc.record({ ...named, commands: fc.array(child, { maxLength: 2 }) }).map(group)
     const sim = new Simulator()
     let accepted = 0
-    fc.assert(
+    await fc.assert(
       fc.property(fc.oneof(leaf, above(fc.oneof(leaf, above(leaf)))), (definition) => {
         let compiled
         try {
@@ -201,9 +201,9 @@ test('a description lists what can be run, at the level that the groups above it
 describe('custom ids', () => {
   const pair = component({ id: 'pair', args: ['a', 'b'], run })
 
-  test('carry any values there and back', () => {
+  test('carry any values there and back', async () => {
     const value = fc.string({ unit: fc.constantFrom(':', '%', '3A', '25', '%3A', 'é', 'x'), maxLength: 8 })
-    fc.assert(
+    await fc.assert(
       fc.property(value, value, (a, b) => {
         expect(splitCustomId(pair.customId({ a, b }))).toEqual({ id: 'pair', values: [a, b] })
       }),

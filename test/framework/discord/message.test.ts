@@ -95,8 +95,8 @@ describe('the limits of a message', () => {
 })
 
 describe('formatting', () => {
-  test('truncate fits, keeps the start and splits no character', () => {
-    fc.assert(
+  test('truncate fits, keeps the start and splits no character', async () => {
+    await fc.assert(
       fc.property(fc.string({ unit: 'binary', maxLength: 30 }), fc.nat(40), (text, max) => {
         const cut = truncate(text, max)
         expect(cut.length).toBeLessThanOrEqual(max)

@@ -5,15 +5,15 @@ import { isPattern, matchesPattern } from '../../../src/framework/events/match.t
 const parts = fc.array(fc.constantFrom('a', 'b', 'ab', 'a-b', 'A'), { minLength: 1, maxLength: 4 })
 const holds = (predicate) => fc.assert(fc.property(parts, parts, predicate), { seed: 5, numRuns: 2000 })
 
-test('a plain name matches only itself, and * matches all', () => {
-  holds((pattern, name) => {
+test('a plain name matches only itself, and * matches all', async () => {
+  await holds((pattern, name) => {
     expect(matchesPattern(pattern.join('.'), name.join('.'))).toBe(pattern.join('.') === name.join('.'))
     expect(matchesPattern('*', name.join('.'))).toBe(true)
   })
 })
 
-test('category.* matches the longer names that begin with its whole parts', () => {
-  holds((category, name) => {
+test('category.* matches the longer names that begin with its whole parts', async () => {
+  await holds((category, name) => {
     const below = name.length > category.length && category.every((part, index) => name[index] === part)
     expect(matchesPattern(`${category.join('.')}.*`, name.join('.'))).toBe(below)
   })

@@ -101,7 +101,7 @@ test('"every 1 day" keeps the wall clock through every change, and "every 24h" s
   }
 })
 
-test('in every zone, runs strictly increase and do not depend on when they are asked for', () => {
+test('in every zone, runs strictly increase and do not depend on when they are asked for', async () => {
   const phrases = [
     'every 90m',
     'every 1 month',
@@ -112,7 +112,7 @@ test('in every zone, runs strictly increase and do not depend on when they are a
     'every month on the 31st',
   ]
   const instants = fc.integer({ min: Date.UTC(2026, 0, 1), max: Date.UTC(2037, 0, 1) })
-  zones.forEach((zone, seed) => {
+  for (const [seed, zone] of zones.entries()) {
     const property = fc.property(fc.constantFrom(...phrases), instants, fc.nat(), (text, start, pick) => {
       const schedule = parseSchedule(text, { now: new Date(start), zone })
       const runs = [start, ...upcoming(schedule, new Date(start), 12).map(Number)]
@@ -123,8 +123,8 @@ test('in every zone, runs strictly increase and do not depend on when they are a
       }
       return true
     })
-    fc.assert(property, { seed, numRuns: 3 })
-  })
+    await fc.assert(property, { seed, numRuns: 3 })
+  }
 })
 
 test('a monthly interval counts from its start, however far on it is asked', () => {

@@ -72,7 +72,7 @@ test.each([
   ['repeats', soup.map((text) => `every ${text}`), 8000],
   ['cron', cron, 2000],
   ['damaged phrases', damaged, 4000],
-])('%s are either refused or give a storable schedule with a run to come', (_, texts, numRuns) => {
+])('%s are either refused or give a storable schedule with a run to come', async (_, texts, numRuns) => {
   let accepted = 0
   const property = fc.property(texts, (text) => {
     const schedule = tryParse(text)
@@ -84,7 +84,7 @@ test.each([
     expect(describeSchedule(schedule)).not.toMatch(/undefined|NaN/)
     expect(shortestGap(schedule)).toBeGreaterThan(0)
   })
-  fc.assert(property, { seed: 1, numRuns })
+  await fc.assert(property, { seed: 1, numRuns })
   expect(accepted).toBeGreaterThan(30)
 })
 
@@ -96,7 +96,7 @@ test('an unknown word is never dropped, wherever it stands', () => {
   }
 })
 
-test('letter case and spacing change nothing', () => {
+test('letter case and spacing change nothing', async () => {
   const property = fc.property(
     soup,
     fc.constantFrom('  ', '\u00a0', '\t', '\u3000', ' \u200b'),
@@ -104,14 +104,14 @@ test('letter case and spacing change nothing', () => {
       expect(tryParse(` ${text.toUpperCase().replaceAll(' ', space)}\n`)).toEqual(tryParse(text))
     },
   )
-  fc.assert(property, { seed: 2, numRuns: 2000 })
+  await fc.assert(property, { seed: 2, numRuns: 2000 })
 })
 
-test('any text can be looked up as a zone, and what is found works', () => {
+test('any text can be looked up as a zone, and what is found works', async () => {
   const property = fc.property(fc.oneof(fc.string({ unit: 'binary' }), soup), (text) => {
     for (const found of [findZone(text) ?? 'UTC', ...searchZones(text, 2)]) {
       expect(parseSchedule('9am', { now, zone: found }).zone).toBe(found)
     }
   })
-  fc.assert(property, { seed: 3, numRuns: 500 })
+  await fc.assert(property, { seed: 3, numRuns: 500 })
 })

@@ -28,13 +28,13 @@ describe('markdown', () => {
     ['[a](javascript:b)', '[a](javascript:b)'],
   ])('reads %j', (text, expected) => expect(outline(parseMarkdown(text))).toBe(expected))
 
-  it('gives back any escaped text as it was', () => {
+  it('gives back any escaped text as it was', async () => {
     const texts = fc.string({
       unit: fc.constantFrom(...'*_~|`\\<>@#-[]():t1a \n😀'),
       minLength: 1,
       maxLength: 60,
     })
-    fc.assert(
+    await fc.assert(
       fc.property(texts, (text) => {
         expect(parseMarkdown(text.replace(/[^\p{L}\p{N}\s]/gu, '\\$&'))).toEqual([text])
       }),
