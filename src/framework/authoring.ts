@@ -89,6 +89,7 @@ export {
   Job,
   type JobClass,
   Main,
+  type PublicCall,
   type RunInfo,
   SingleRunJob,
   type WaitOptions,

@@ -16,6 +16,8 @@ export interface Caller<Given extends Services = Services> {
   /** The cogs that are switched off in the scope. */
   unloaded: ReadonlySet<string>
   actor(): Promise<Actor>
+  /** Set when it is a person. */
+  user?: { id: string }
   /** Who owns the jobs that it creates. */
   ownerId: string | null
   /** How many jobs and events led here without a pause. */

@@ -46,6 +46,17 @@ export interface ControlRequest {
   control: Control
 }
 
+export interface AskRequest {
+  userId: string
+  /** The asker's scope, or null for one who may reach into any. */
+  scope: Scope | null
+  type: string
+  /** The same key is carried out once. */
+  key: string
+  name: string
+  args: unknown[]
+}
+
 export interface JobStub {
   create(request: CreateRequest): Promise<Answer<Created>>
   control(request: ControlRequest): Promise<Answer<JobDetails>>
@@ -53,6 +64,7 @@ export interface JobStub {
   /** If there is no answer yet, the job `watcherId` is woken when there may be. */
   observe(actor: Actor, want: Want, watcherId?: string): Promise<Answer<Ready<unknown>>>
   invoke(actor: Actor, key: string, name: string, args: unknown[]): Promise<Answer<unknown>>
+  ask(request: AskRequest): Promise<Answer<unknown>>
   /** Events from the bus. False means that there is no job here to send any more to. */
   deliver(events: LoggedEvent[]): Promise<Answer<boolean>>
   press(press: Press): Promise<Answer<PressVerdict>>

@@ -7,6 +7,7 @@ import { type Duration, parseDuration, type Schedule } from '../../time/index.ts
 import type { Intent } from '../state/activation.ts'
 import type { PlanCost } from '../state/cost.ts'
 import type { ComponentAnswer, ComponentRule, JobRecord, StopReason } from '../state/record.ts'
+import type { JobStatus } from '../state/status.ts'
 import type { MissedPolicy, TimingOptions } from '../state/timing.ts'
 import { RunManager } from './manager.ts'
 import type { JobCaller, Waiter } from './services.ts'
@@ -25,6 +26,14 @@ export interface RunInfo {
   manual: boolean
   /** Counts runs from 1, since the job was last started. */
   number: number
+}
+
+/** The first argument of each of a job's `publicMethods`. */
+export interface PublicCall {
+  /** The person who asks or, if it is no person, the id of the job or listener. */
+  userId: string
+  /** The job's own. While it is `idle`, no run is under way, and the next sees every change to `data`. */
+  status: JobStatus
 }
 
 /** What a wait accepts, and how long it lasts. */
@@ -96,6 +105,8 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
   declare queues: object
   /** What other jobs may call through a proxy. They are synchronous, and may change `data`. */
   methods: object = {}
+  /** What anyone in the scope may call with `jobs.ask`. Each is synchronous, and is first given a `PublicCall`. */
+  publicMethods: object = {}
 
   constructor(host: JobHost) {
     super(host)

@@ -50,6 +50,11 @@ type CreateArguments<J extends AnyJob> =
 
 type JobRef = string | { readonly id: string }
 
+type Asked<F> = F extends (call: never, ...args: infer A) => infer R ? { args: A; answer: R } : never
+
+/** Of a nonce. A job remembers many calls, so their keys are short. */
+const ASK_KEY_CHARS = 12
+
 const idOf = (job: JobRef): string => (typeof job === 'string' ? job.trim().toLowerCase() : job.id)
 
 /** Creates, finds and controls jobs, and dispatches events, with the rights of whoever holds it. */
@@ -85,6 +90,30 @@ export class JobManager {
       )
     })
     return details && (!jobClass || details.type === jobClass.type) ? proxyOf(this.#caller, details) : null
+  }
+
+  /**
+   * Calls one of a job's `publicMethods`, and gives its answer. Anyone in the job's scope may, whatever their level.
+   * Calls take turns. It throws a JobError, `not-found`, if there is no such job of that class.
+   */
+  ask<J extends AnyJob, K extends keyof J['publicMethods'] & string>(
+    jobClass: JobClass<J>,
+    job: JobRef,
+    name: K,
+    ...args: Asked<J['publicMethods'][K]>['args']
+  ): Promise<Asked<J['publicMethods'][K]>['answer']> {
+    const { runtime, effects, user, scope } = this.#caller
+    const id = idOf(job)
+    return effects.perform({ name: `manager.ask ${name}`, target: id, detail: args }, async ({ nonce }) => {
+      // A person's level would cost a query, and decides nothing here.
+      const actor = user ? undefined : await this.#caller.actor()
+      const request = {
+        ...{ type: jobClass.type, key: nonce.slice(0, ASK_KEY_CHARS), name, args },
+        userId: user?.id ?? actor?.id ?? '',
+        scope: actor?.level === 'SYSTEM' ? null : scope,
+      }
+      return callJob(runtime.env, id, (object) => object.ask(request))
+    })
   }
 
   /** One page of jobs: live before failed before ended, then by type, then oldest first. */

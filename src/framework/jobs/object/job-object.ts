@@ -9,7 +9,7 @@ import type { LoggedEvent } from '../../events/event-log.ts'
 import { type Answer, answer } from '../../rpc/call.ts'
 import type { StoredError } from '../../rpc/stored-error.ts'
 import { describeError, log } from '../../telemetry/log.ts'
-import type { ControlRequest, Created, CreateRequest, JobStub } from '../api/job-stub.ts'
+import type { AskRequest, ControlRequest, Created, CreateRequest, JobStub } from '../api/job-stub.ts'
 import type { JobServices } from '../api/services.ts'
 import { adopt, eventCheck } from '../run/instance.ts'
 import { Runner } from '../run/runner.ts'
@@ -26,7 +26,7 @@ import { isFinal } from '../state/status.ts'
 import { JobStore } from '../storage/job-store.ts'
 import { Syncer } from '../storage/sync.ts'
 import { Creator } from './creation.ts'
-import { control, invoke, requireReadable, revives } from './requests.ts'
+import { ask, control, invoke, requireReadable, revives } from './requests.ts'
 
 interface Parts {
   runtime: JobServices
@@ -93,6 +93,14 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
   invoke(actor: Actor, key: string, name: string, args: unknown[]): Promise<Answer<unknown>> {
     return this.#serve(({ runtime, store }) => {
       const value = invoke(runtime, requireReadable(store.require(), actor), key, name, args)
+      store.save()
+      return value
+    })
+  }
+
+  ask(request: AskRequest): Promise<Answer<unknown>> {
+    return this.#serve(({ runtime, store }) => {
+      const value = ask(runtime, store.require(), request)
       store.save()
       return value
     })

@@ -7,7 +7,8 @@ import type { Actor } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { auditEntry } from '../../db/audit.ts'
 import { OnJobControlled } from '../../events/built-in.ts'
-import type { ControlRequest } from '../api/job-stub.ts'
+import type { PublicCall } from '../api/job.ts'
+import type { AskRequest, ControlRequest } from '../api/job-stub.ts'
 import type { JobEntry, JobServices } from '../api/services.ts'
 import { adopt, labelOf, quietInstance, synchronously, validate } from '../run/instance.ts'
 import { setData, setLabel, storableData } from '../state/content.ts'
@@ -121,21 +122,24 @@ export function control(
   return hidden ? notFound() : refusal
 }
 
-/** Calls a public method, and keeps its changes to `data`. */
+/** Calls one of `methods`, or with `userId` one of `publicMethods`, and keeps its changes to `data`. */
 export function invoke(
   runtime: JobServices,
   job: JobRecord,
   key: string,
   name: string,
   args: unknown[],
+  userId?: string,
 ): unknown {
   const done = wasDone(job, key)
   if (done) return done.value
   const { jobClass } = requireClass(runtime, job)
   const instance = synchronously('The constructor', () => quietInstance(runtime, jobClass, job))
-  const method: unknown = Object.hasOwn(instance.methods, name) && Reflect.get(instance.methods, name)
+  const table = userId === undefined ? instance.methods : instance.publicMethods
+  const given = userId === undefined ? args : [{ userId, status: job.status } satisfies PublicCall, ...args]
+  const method: unknown = Object.hasOwn(table, name) && Reflect.get(table, name)
   if (typeof method !== 'function') throw new JobError('invalid', `${job.type} has no public method ${name}.`)
-  const result = synchronously(`The method ${name}`, () => method.apply(instance, args))
+  const result = synchronously(`The method ${name}`, () => method.apply(instance, given))
   const value = asJson(result, `The result of ${name}`, LIMITS.resultBytes)
   const data = storableData(instance.data)
   if (JSON.stringify(data) === JSON.stringify(job.data)) return value
@@ -144,4 +148,11 @@ export function invoke(
   setLabel(job, labelOf(runtime, jobClass, job))
   noteDone(job, key, value)
   return value
+}
+
+/** Anyone in the job's scope may call its `publicMethods`, so only the wall and the class are checked. */
+export function ask(runtime: JobServices, job: JobRecord, request: AskRequest): unknown {
+  const { userId, scope, type, key, name, args } = request
+  if (job.type !== type || (scope !== null && scope !== job.scope)) throw notFound()
+  return invoke(runtime, job, key, name, args, userId)
 }

@@ -2,7 +2,8 @@
 import { jsonBytes } from '../../core/json.ts'
 import type { JobRecord } from './record.ts'
 
-const RECENT = { operations: 50, bytes: 64 * 1024 }
+/** A retry may come behind a whole crowd's calls to a public method. */
+const RECENT = { operations: 1500, bytes: 64 * 1024 }
 
 export function wasDone(job: JobRecord, key: string): JobRecord['recent'][number] | undefined {
   return job.recent.find((done) => done.key === key)
