@@ -46,6 +46,8 @@ export {
   whenOption,
   type ZoneChoice,
 } from './commands/api/when.ts'
+export type { CogDatabase } from './context/cog-database.ts'
+export type { CogTable } from './context/cog-tables.ts'
 export { type Registry, registry, type Service, service } from './context/registry.ts'
 export { type Setting, type SettingsStore, setting } from './context/settings-store.ts'
 export type { Toolkit } from './context/toolkit.ts'
@@ -125,4 +127,5 @@ export {
 } from './listeners/listeners.ts'
 export type { AddedCog, Bot, CogDefinition } from './loader/cog.ts'
 export type { CogSource } from './loader/manifest.ts'
+export type { DataHooks } from './privacy/cog-data.ts'
 export type { Erasure, PersonalExport } from './privacy/personal-data.ts'

@@ -6,6 +6,7 @@ import type { LoadReport } from './core/load-report.ts'
 import { quotaBehind } from './core/quotas.ts'
 import { Config, readSettings } from './core/settings.ts'
 import { runCron } from './cron.ts'
+import type { CogMigration } from './db/cog-migrations.ts'
 import { Pacer } from './discord/pacer.ts'
 import { GatewayObject } from './gateway/gateway-object.ts'
 import { createApp } from './http/app.ts'
@@ -33,8 +34,14 @@ export interface CogworkWorker {
   handler: Required<Pick<ExportedHandler<Env>, 'fetch' | 'scheduled'>>
   /** The Durable Object classes, to export under these names. */
   objects: Record<'JobObject' | 'EventBus' | 'Pacer' | 'Gateway', ObjectClass>
-  /** Loads the cogs with these settings, and says how each fared and which commands to register. */
-  inspect(env: object): Promise<{ report: LoadReport; commands: RESTPutAPIApplicationCommandsJSONBody }>
+  /** Loads the cogs with these settings, and says how each fared, which commands to register and which migrations they have. */
+  inspect(
+    env: object,
+  ): Promise<{
+    report: LoadReport
+    commands: RESTPutAPIApplicationCommandsJSONBody
+    migrations?: CogMigration[]
+  }>
 }
 
 /** Wires cogs to the framework. Call it once, in the Worker's entry file. */
@@ -76,7 +83,11 @@ export function createWorker(options: WorkerOptions): CogworkWorker {
     async inspect(env) {
       const catalog = await loadCogs(options, new Config(env), readSettings(env).settings)
       const commands = new Set([...catalog.commands.values()].map(({ command }) => command))
-      return { report: catalog.report, commands: [...commands].flatMap(toApplicationCommands) }
+      return {
+        report: catalog.report,
+        commands: [...commands].flatMap(toApplicationCommands),
+        migrations: catalog.schemas.flatMap(({ migrations }) => migrations),
+      }
     },
   }
 }

@@ -35,11 +35,13 @@ const exportData = command({
   description: 'Get a file of everything stored about you',
   async run(ctx) {
     const stored = await ctx.personalData.export()
+    const others = Object.values(stored.tables ?? {}).flat().length + Object.keys(stored.cogs ?? {}).length
     const parts = [
       count(stored.jobs.length, 'job'),
       count(Object.keys(stored.settings).length, 'setting'),
       count(stored.grants.length, 'grant'),
       count(stored.audit.length, 'audit record'),
+      ...(others > 0 ? [count(others, 'other record')] : []),
     ]
     const rest = stored.complete
       ? ''
@@ -53,8 +55,9 @@ const exportData = command({
 })
 
 async function erase(ctx: BaseContext): Promise<Reply> {
-  const { jobs, settings, grants, audit, complete } = await ctx.personalData.erase()
-  const erased = `Erased ${count(jobs, 'job')}, ${count(settings, 'setting')} and ${count(grants, 'grant')}, and took your name off ${count(audit, 'audit record')}.`
+  const { jobs, settings, grants, audit, rows, complete } = await ctx.personalData.erase()
+  const others = rows ? `, ${count(rows, 'other record')}` : ''
+  const erased = `Erased ${count(jobs, 'job')}, ${count(settings, 'setting')}${others} and ${count(grants, 'grant')}, and took your name off ${count(audit, 'audit record')}.`
   if (complete) return { content: `${erased} Messages already posted stay in Discord.`, components: [] }
   return {
     content: `${erased} More jobs remain.`,

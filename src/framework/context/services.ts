@@ -6,10 +6,13 @@ import type { Rest } from '../discord/rest.ts'
 import type { EventClass } from '../events/event.ts'
 import type { Publisher } from '../events/publisher.ts'
 import type { Telemetry } from '../telemetry/telemetry.ts'
+import type { CogSchema } from './cog-tables.ts'
 
 /** What every part of the framework may ask of the loaded cogs. */
 export interface CogIndex {
   readonly eventClasses: ReadonlyMap<string, EventClass>
+  /** Of the cogs that have tables. */
+  readonly schemas: readonly CogSchema[]
   /** A registry's entries, without those of the cogs in `unloaded`. */
   entries(registry: string, unloaded: ReadonlySet<string>): Map<string, unknown>
 }

@@ -3,7 +3,10 @@ import { storable } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
 import type { Scope } from '../core/scope.ts'
 import type { Database } from '../db/database.ts'
-import { readSetting, writeSetting } from '../db/settings-rows.ts'
+import { listSettingKeys, readSetting, writeSetting } from '../db/settings-rows.ts'
+import { updateSetting } from './setting-updates.ts'
+
+const KEYS_PER_PAGE = 1000
 
 /** The name and type of one stored setting. */
 export interface Setting<T> {
@@ -42,6 +45,26 @@ export class SettingsStore {
   set<T>({ key }: Setting<T>, value: NoInfer<T>): Promise<void> {
     return this.#effects.perform(`settings.set ${key}`, async () =>
       writeSetting(this.#db, this.#scope, key, storable(value, `The setting ${key}`, LIMITS.settingBytes)),
+    )
+  }
+
+  /**
+   * Changes a value atomically, and gives the new one. Undefined deletes it, and a throw leaves it as it was.
+   * `change` must be synchronous and have no effects: it is called again if somebody else wrote first.
+   */
+  update<T, Next extends T | undefined = T>(
+    { key }: Setting<T>,
+    change: (old: T | undefined) => Next,
+  ): Promise<Next> {
+    return this.#effects.perform(`settings.update ${key}`, ({ nonce }) =>
+      updateSetting(this.#db, { scope: this.#scope, key }, nonce, change as (old: unknown) => unknown),
+    ) as Promise<Next>
+  }
+
+  /** Up to 1,000 keys that start with `prefix`, in order. For the next ones, give the last as `after`. */
+  keys(prefix = '', { after }: { after?: string } = {}): Promise<string[]> {
+    return this.#effects.read({ name: 'settings.keys', target: prefix, detail: after }, () =>
+      listSettingKeys(this.#db, this.#scope, { prefix, after, limit: KEYS_PER_PAGE }),
     )
   }
 

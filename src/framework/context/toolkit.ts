@@ -4,6 +4,7 @@ import type { Actor } from '../core/levels.ts'
 import type { Scope } from '../core/scope.ts'
 import type { Config } from '../core/settings.ts'
 import { Discord } from '../discord/client.ts'
+import { type CogDatabase, openCogDatabase } from './cog-database.ts'
 import { type Registry, SERVICES, type Service } from './registry.ts'
 import type { Services } from './services.ts'
 import { SettingsStore } from './settings-store.ts'
@@ -50,6 +51,16 @@ export class Toolkit {
   /** This scope's stored settings. */
   get settings(): SettingsStore {
     return new SettingsStore(this.#caller.runtime.db, this.#caller.effects, this.scope)
+  }
+
+  /** Drizzle, for the cog's own tables. It is the whole database: narrow each query by `scope` yourself. */
+  get db(): CogDatabase {
+    return openCogDatabase(this.#caller.runtime, this.#caller.effects)
+  }
+
+  /** The Worker's bindings, as `wrangler types` declares them. In a job, use them inside `step`. */
+  get env(): Cloudflare.Env {
+    return this.#caller.runtime.env as object as Cloudflare.Env
   }
 
   /** A registry's entries by name, without those of cogs that are unloaded here. */

@@ -7,12 +7,13 @@ import { query } from '../db/database.ts'
 import { departures } from '../db/schema.ts'
 import { DiscordError } from '../discord/errors.ts'
 import { endScopeJobs, purgeScope } from '../jobs/upkeep/end-scope.ts'
+import { type DataServices, purgeCogData } from '../privacy/cog-data.ts'
 import { GATEWAY_LIMITS as LIMITS } from './limits.ts'
 
 const DAY_MS = 86_400_000
 
 /** The bot was seen to join or leave a server. */
-type DepartureServices = Pick<Services, 'env' | 'db' | 'rest' | 'telemetry'>
+type DepartureServices = DataServices
 
 export interface Presence {
   scope: Scope
@@ -78,6 +79,7 @@ async function advance(
     return 'jobs-ended'
   }
   if (!(await purgeScope(runtime, scope))) return undefined
+  await purgeCogData(runtime, scope)
   await query(db.delete(departures).where(row))
   return 'purged'
 }

@@ -4,6 +4,7 @@ import type { Context } from 'hono'
 import { Hono } from 'hono/tiny'
 import type { CommandServices } from '../commands/api/services.ts'
 import { toApplicationCommands } from '../commands/compile/compile.ts'
+import { migrate } from '../context/cog-tables.ts'
 import { DirectEffects } from '../context/direct-effects.ts'
 import { systemCaller } from '../context/system-caller.ts'
 import type { Env } from '../core/env.ts'
@@ -160,6 +161,13 @@ export function createApi(getRuntime: (env: Env) => Promise<CommandServices>): H
   api.get('/commands', (c) => {
     const commands = [...c.var.runtime.cogs.cogs.values()].flatMap((cog) => cog.commands ?? [])
     return Response.json(commands.flatMap(toApplicationCommands))
+  })
+  api.post('/migrations', async (c) => {
+    const { env, cogs } = c.var.runtime
+    const applied = await migrate(env, cogs.schemas).catch((error) => {
+      throw error?.code === 'migration' ? new Refusal(409, error.code, error.message) : error
+    })
+    return Response.json({ applied })
   })
   api.post('/events', postEvent)
   api.post('/gateway/restart', async (c) => {

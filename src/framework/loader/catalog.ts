@@ -1,4 +1,5 @@
 import type { AnyCommand, ComponentHandler } from '../commands/api/definitions.ts'
+import type { CogSchema } from '../context/cog-tables.ts'
 import type { Provision } from '../context/registry.ts'
 import type { LoadReport } from '../core/load-report.ts'
 import type { EventClass } from '../events/event.ts'
@@ -11,6 +12,7 @@ import type { CogDefinition } from './cog.ts'
 export interface Contribution {
   cog: CogDefinition
   path: string
+  schema: CogSchema | undefined
   commands: [key: string, command: AnyCommand][]
   jobs: Omit<JobEntry, 'cog'>[]
   listeners: ListenerEntry[]
@@ -29,6 +31,7 @@ export class Catalog {
   readonly jobs = new Map<string, JobEntry>()
   readonly listeners: ListenerEntry[] = []
   readonly declarations: Declaration[] = []
+  readonly schemas: CogSchema[] = []
   readonly eventClasses = new Map<string, EventClass>()
   /** The events that instances of each job class may subscribe to. */
   readonly jobInterests: { selectors: string[]; includeSelf: boolean }[] = []
@@ -42,7 +45,7 @@ export class Catalog {
     return new Map(offered.map(({ name, value }) => [name, value]))
   }
 
-  add({ cog, commands, jobs, listeners, declarations, events }: Contribution): void {
+  add({ cog, schema, commands, jobs, listeners, declarations, events }: Contribution): void {
     this.cogs.set(cog.name, cog)
     for (const [key, command] of commands) this.commands.set(key, { cog, command })
     for (const handler of cog.components ?? []) this.components.set(handler.id, { cog, handler })
@@ -51,6 +54,7 @@ export class Catalog {
       const selectors = [...(traits.events ?? []), ...traits.waitsFor]
       if (selectors.length > 0) this.jobInterests.push({ selectors, includeSelf: traits.includeSelf })
     }
+    if (schema) this.schemas.push(schema)
     this.listeners.push(...listeners)
     this.declarations.push(...declarations)
     for (const eventClass of events) {

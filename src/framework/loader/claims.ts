@@ -26,12 +26,13 @@ export const entryClaim = ({ registry, name }: { registry: string; name: string 
   `the entry ${name} in ${registry}`
 
 /** The names that a cog's own code and stored state refer to, so that it cannot work without one. */
-export function vitalClaims({ cog, jobs, listeners, declarations }: Contribution): string[] {
+export function vitalClaims({ cog, schema, jobs, listeners, declarations }: Contribution): string[] {
   return [
     `the cog name ${cog.name}`,
     ...(cog.components ?? []).map(({ id }) => `the component ${id}`),
     ...listeners.map(({ name }) => `the listener name ${name}`),
     ...jobs.map(({ jobClass }) => `the job type ${jobClass.type}`),
+    ...(schema?.tables ?? []).map(({ name }) => `the table ${name.toLowerCase()}`),
     ...declarations.map(({ key }) => `the scheduled job ${key}`),
   ]
 }

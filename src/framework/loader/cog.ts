@@ -1,10 +1,12 @@
 import type { AnyCommand, ComponentHandler, ErrorHandler } from '../commands/api/definitions.ts'
+import type { CogTable } from '../context/cog-tables.ts'
 import type { Provision, Service } from '../context/registry.ts'
 import type { Config } from '../core/settings.ts'
 import type { EventClass } from '../events/event.ts'
 import type { ListenerContext } from '../jobs/api/caller-context.ts'
 import type { JobClass, ScheduledJob } from '../jobs/api/job.ts'
 import type { Listener } from '../listeners/listeners.ts'
+import type { DataHooks } from '../privacy/cog-data.ts'
 
 /** One feature. */
 export interface CogDefinition {
@@ -30,6 +32,12 @@ export interface CogDefinition {
   events?: readonly EventClass[]
   /** Registry entries and services. */
   provides?: readonly Provision[]
+  /** Its drizzle tables, for `ctx.db`. */
+  tables?: readonly CogTable[]
+  /** SQL that makes and changes them. Each runs once, in the order of the names. Never edit one that has run. */
+  migrations?: Readonly<Record<string, string>>
+  /** Exports and erases what it stores anywhere else. */
+  data?: DataHooks
   /** Hears of every error in a command or component, of any cog. */
   onError?: ErrorHandler
   /** Called when the cog is switched on again in a server. */

@@ -18,6 +18,7 @@ import type { Declaration } from '../jobs/upkeep/declared.ts'
 import { compileListener } from '../listeners/listener-jobs.ts'
 import type { Contribution } from './catalog.ts'
 import type { CogDefinition } from './cog.ts'
+import { schemaOf } from './schema.ts'
 
 type Target = EventClass | string
 
@@ -27,6 +28,7 @@ const COG_FIELDS = {
   ...{ name: 'any', description: 'any', hidden: 'any', essential: 'any' },
   ...{ commands: 'list', components: 'list', jobs: 'list', scheduled: 'list' },
   ...{ listeners: 'list', events: 'list', provides: 'list' },
+  ...{ tables: 'list', migrations: 'any', data: 'any' },
   ...{ onError: 'function', load: 'function', unload: 'function' },
 } as const satisfies Record<keyof CogDefinition, Fields[string]>
 
@@ -115,6 +117,7 @@ export function contributionOf(cog: CogDefinition, path: string, intents: readon
   return {
     cog,
     path,
+    schema: schemaOf(cog),
     commands: (cog.commands ?? []).flatMap((command) =>
       commandKeys(command).map((key): [string, AnyCommand] => [key, command]),
     ),

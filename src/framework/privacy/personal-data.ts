@@ -1,7 +1,6 @@
 // What is stored about one person. It alone reaches across scopes, and only for rows that carry their id.
 
 import { and, eq, isNull, notInArray, type SQL, sql } from 'drizzle-orm'
-import type { Services } from '../context/services.ts'
 import type { Effects } from '../core/effects.ts'
 import { type Scope, userScope } from '../core/scope.ts'
 import type { AuditEntry } from '../db/audit.ts'
@@ -9,6 +8,7 @@ import { query } from '../db/database.ts'
 import { auditLog, grants, jobCounts, jobs, settings } from '../db/schema.ts'
 import { infoOfRow, type JobInfo } from '../jobs/state/info.ts'
 import { callUpkeep } from '../jobs/upkeep/upkeep-stub.ts'
+import { type DataServices, eraseCogData, exportCogData } from './cog-data.ts'
 
 const LIMITS = {
   exportRows: 1000,
@@ -22,7 +22,7 @@ const LIMITS = {
 const ERASED = 'erased'
 
 interface Subject {
-  runtime: Pick<Services, 'env' | 'db'>
+  runtime: DataServices
   effects: Effects
   user: { id: string }
 }
@@ -41,6 +41,10 @@ export interface PersonalExport {
   grants: { scope: Scope; level: string }[]
   /** What they did, newest first. */
   audit: AuditEntry[]
+  /** Their rows of the cogs' own tables, by table. */
+  tables?: Record<string, object[]>
+  /** What each cog's `data.export` gave. */
+  cogs?: Record<string, unknown>
   /** False when there is more than one export holds. */
   complete: boolean
 }
@@ -55,6 +59,8 @@ export interface Erasure {
   grants: number
   /** Audit entries: those of their own scope are deleted, and the others lose their name. */
   audit: number
+  /** Of the cogs' own tables. */
+  rows?: number
   /** False when jobs remain. Call `erase` again. */
   complete: boolean
 }
@@ -105,6 +111,7 @@ export class PersonalData {
           .limit(LIMITS.exportRows + 1),
       ]),
     )
+    const { complete, ...ofCogs } = await exportCogData(this.#person.runtime, userId)
     return {
       format: 1,
       userId,
@@ -112,7 +119,8 @@ export class PersonalData {
       settings: Object.fromEntries(settingRows.map(({ key, value }) => [key, JSON.parse(value)])),
       grants: grantRows,
       audit: audit.slice(0, LIMITS.exportRows),
-      complete: jobRows.length === jobCount[0]?.count && audit.length <= LIMITS.exportRows,
+      ...ofCogs,
+      complete: complete && jobRows.length === jobCount[0]?.count && audit.length <= LIMITS.exportRows,
     }
   }
 
@@ -165,6 +173,7 @@ export class PersonalData {
       settings: settingRows.meta.changes,
       grants: grantRows.meta.changes,
       audit: own.meta.changes + anonymised.meta.changes,
+      rows: await eraseCogData(runtime, user.id),
       complete: owned.length === doomed.length,
     }
   }

@@ -2,6 +2,7 @@ import type { RESTPutAPIApplicationCommandsJSONBody } from 'discord-api-types/v1
 import { withTimeout } from '../../framework/core/async.ts'
 import { CogworkError } from '../../framework/core/errors.ts'
 import type { LoadReport } from '../../framework/core/load-report.ts'
+import type { CogMigration } from '../../framework/db/cog-migrations.ts'
 import type { Bundle } from '../runtime/bundle.ts'
 import { LocalRuntime } from '../runtime/local-runtime.ts'
 import type { Project } from '../runtime/project.ts'
@@ -10,6 +11,8 @@ import type { Project } from '../runtime/project.ts'
 export interface Inspection {
   report: LoadReport
   commands: RESTPutAPIApplicationCommandsJSONBody
+  /** The cogs' own. */
+  migrations?: CogMigration[]
 }
 
 const LIMITS = { inspectMs: 60_000 }

@@ -102,6 +102,13 @@ export class Cloudflare {
       throw new CogworkError('migration', `${left.join(', ')} did not apply. Nothing was deployed.`)
   }
 
+  /** Runs statements in one transaction, as wrangler does a migration's, and gives the rows of the first. */
+  async runSql(statements: string[]): Promise<Record<string, unknown>[]> {
+    const script = `${statements.join(';\n')};`
+    const call = this.#call('d1', 'execute', BINDING, '--remote', '--json', '--yes', '--command', script)
+    return (await wranglerJson<{ results: Record<string, unknown>[] }[]>(call))[0]?.results ?? []
+  }
+
   /** The names of the Worker's secrets, or undefined when there is no Worker yet. */
   async secretNames(): Promise<string[] | undefined> {
     // Workers Builds may deploy under another name, which `secret list` would not use by itself.

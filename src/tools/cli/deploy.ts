@@ -4,6 +4,7 @@ import { CogworkError, ConfigError, messageOf } from '../../framework/core/error
 import { intentProblems, inviteLink } from './application-setup.ts'
 import { configProblems } from './bindings.ts'
 import { addressOf, Cloudflare } from './cloudflare.ts'
+import { deployCogMigrations } from './cog-migrations.ts'
 import { connectApp, makeAdminToken, planSecrets, type SecretPlan } from './credentials.ts'
 import type { DiscordApp } from './discord-app.ts'
 import { describeCog, type LoadedCommands, loadCommands, syncCommands } from './register.ts'
@@ -65,6 +66,7 @@ export async function deploy(options: DeployOptions): Promise<void> {
   }
   if (before.pending.length === 0) print('The database is up to date.')
   else await step(`Applying ${before.pending.join(', ')}`, () => cloudflare.applyMigrations())
+  await deployCogMigrations(cloudflare, loaded.migrations)
 
   printSecrets(secrets, 'Uploading')
   const targets = await cloudflare.deploy(secrets.upload)
@@ -192,6 +194,8 @@ async function rehearse(
   print(
     before.pending.length > 0 ? `Would apply ${before.pending.join(', ')}.` : 'The database is up to date.',
   )
+  if (loaded.migrations?.length)
+    print(`Would apply any of the cogs' ${loaded.migrations.length} migrations that are missing.`)
   printSecrets(secrets, 'Would upload')
   print(`Would ${before.secretNames ? 'update' : 'create'} the Worker ${target.config.name}.`)
   if (!options.skipDiscord) {

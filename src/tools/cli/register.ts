@@ -1,5 +1,6 @@
 import { CogworkError, ConfigError } from '../../framework/core/errors.ts'
 import type { CogReport } from '../../framework/core/load-report.ts'
+import type { CogMigration } from '../../framework/db/cog-migrations.ts'
 import { inspectProject } from '../build/index.ts'
 import { requireDeployable } from '../build/inspect.ts'
 import { type CommandPlan, type Definition, describeChanges, planCommands } from './command-diff.ts'
@@ -26,6 +27,8 @@ export interface LoadedCommands {
   /** Cogs that lack a setting here. Their commands are not among `commands`. */
   skipped: CogReport[]
   failed: CogReport[]
+  /** The cogs' own. */
+  migrations?: CogMigration[]
 }
 
 interface SyncOptions {
@@ -36,10 +39,11 @@ interface SyncOptions {
 
 /** Loads the project's cogs on workerd, with the settings that the deployed Worker would have. */
 export async function loadCommands(target: Target): Promise<LoadedCommands> {
-  const { report, commands } = await inspectProject({ root: target.root, env: valuesOf(target) })
+  const { report, commands, migrations } = await inspectProject({ root: target.root, env: valuesOf(target) })
   requireDeployable(report)
   return {
     commands,
+    migrations,
     skipped: report.cogs.filter(({ status }) => status === 'skipped'),
     failed: report.cogs.filter(({ status }) => status === 'failed'),
   }

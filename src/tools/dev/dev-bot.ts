@@ -18,6 +18,7 @@ import {
   type Project,
   readProject,
 } from '../runtime/index.ts'
+import { migrateCogs } from '../runtime/migrations.ts'
 import { readSettingsFile } from '../runtime/settings-file.ts'
 import { Simulator } from '../simulator/index.ts'
 import { Listeners } from '../simulator/listeners.ts'
@@ -136,6 +137,10 @@ export class DevBot {
     this.#sourceMap = undefined
     sim.register(build.commands)
     for (const problem of build.problems) print(problem, 'warn')
+    const headers = { authorization: `Bearer ${this.adminToken}` }
+    await migrateCogs((path, init) => this.#runtime.fetch(path, { ...init, headers })).catch((error) =>
+      print(messageOf(error), 'error'),
+    )
     const loaded = build.report.cogs.filter(({ status }) => status === 'loaded').length
     await this.#cron()
     print(`${verb} ${loaded} of ${build.report.cogs.length} cogs, with ${build.commands.length} commands.`)

@@ -32,3 +32,13 @@ export async function applyMigrations(project: Project, workerd: WorkerdProcess)
     }
   }
 }
+
+/** Has a running Worker apply its cogs' own migrations, and throws if one is wrong. */
+export async function migrateCogs(
+  request: (path: string, init: RequestInit) => Promise<Response>,
+): Promise<void> {
+  const response = await request('/api/migrations', { method: 'POST' })
+  const body = await response.text()
+  // After any other failure the Worker applies them itself, when a table is first used.
+  if (response.status === 409) throw new CogworkError('migration', JSON.parse(body).error.message)
+}

@@ -14,6 +14,7 @@ import {
   type Project,
   readProject,
 } from '../runtime/index.ts'
+import { migrateCogs } from '../runtime/migrations.ts'
 import { attachGateway, type GatewayServer } from '../simulator/gateway/index.ts'
 import {
   type CommandInput,
@@ -270,6 +271,7 @@ export class TestBot extends Simulator {
 
   /** Asking the running bot saves starting a second workerd, but needs its API to be on. */
   async #register(bundle: Bundle): Promise<void> {
+    await migrateCogs((path, init) => this.request(path, init))
     const response = this.#adminToken() ? await this.request('/api/commands') : undefined
     this.register(
       response?.ok

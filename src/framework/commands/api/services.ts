@@ -3,11 +3,13 @@
 import type { Services } from '../../context/services.ts'
 import type { LoadReport } from '../../core/load-report.ts'
 import type { JobIndex } from '../../jobs/api/services.ts'
+import type { DataHooks } from '../../privacy/cog-data.ts'
 import type { SwitchableCog } from '../../switches/switches.ts'
 import type { AnyCommand, ComponentHandler, ErrorHandler } from './definitions.ts'
 
 export interface CommandCog extends SwitchableCog {
   hidden?: boolean
+  data?: DataHooks
   commands?: readonly AnyCommand[]
   onError?: ErrorHandler
 }
