@@ -127,5 +127,6 @@ export {
 } from './listeners/listeners.ts'
 export type { AddedCog, Bot, CogDefinition } from './loader/cog.ts'
 export type { CogSource } from './loader/manifest.ts'
+export type { RouteOptions, Routes } from './loader/routes.ts'
 export type { DataHooks } from './privacy/cog-data.ts'
 export type { Erasure, PersonalExport } from './privacy/personal-data.ts'

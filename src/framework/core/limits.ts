@@ -7,6 +7,7 @@ const DAY = 24 * HOUR
 /** The framework's fixed limits. docs/limits.md is checked against them. */
 export const LIMITS = {
   requestBodyBytes: 512 * KB,
+  routeBodyBytes: 25 * KB * KB,
   signatureAgeMs: 5 * MINUTE,
   autoDeferMs: 2 * SECOND,
   handlerMs: 28 * SECOND,

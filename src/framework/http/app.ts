@@ -1,8 +1,9 @@
 import { Hono } from 'hono/tiny'
-import type { CommandServices } from '../commands/api/services.ts'
+import type { Services } from '../context/services.ts'
 import type { Env } from '../core/env.ts'
 import { randomId } from '../core/ids.ts'
 import { readSettings, type Settings } from '../core/settings.ts'
+import type { Catalog } from '../loader/catalog.ts'
 import { describeError, log } from '../telemetry/log.ts'
 import { createApi } from './api.ts'
 import { authorize } from './bearer.ts'
@@ -22,7 +23,7 @@ interface Gate {
 const notFound = (): Response => new Refusal(404, 'not-found', 'There is no such route.').toResponse()
 
 /** The Worker's routes. */
-export function createApp(getRuntime: (env: Env) => Promise<CommandServices>): Hono<{ Bindings: Env }> {
+export function createApp(getRuntime: (env: Env) => Promise<Services<Catalog>>): Hono<{ Bindings: Env }> {
   const gates = new WeakMap<Env, Gate>()
   function gateOf(env: Env): Gate {
     let gate = gates.get(env)
@@ -56,6 +57,10 @@ export function createApp(getRuntime: (env: Env) => Promise<CommandServices>): H
     c.header('cache-control', 'no-store')
   })
   app.route('/api', createApi(getRuntime))
+  app.all('/cogs/:name/*', async ({ env, req, executionCtx }) => {
+    const [runtime, { serveCog }] = await Promise.all([getRuntime(env), import('./cog-routes.ts')])
+    return serveCog(runtime, req.param('name'), req.raw, executionCtx)
+  })
   app.notFound(notFound)
   app.onError((error, c) => {
     const refusal = toRefusal(error)

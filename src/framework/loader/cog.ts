@@ -7,9 +7,10 @@ import type { ListenerContext } from '../jobs/api/caller-context.ts'
 import type { JobClass, ScheduledJob } from '../jobs/api/job.ts'
 import type { Listener } from '../listeners/listeners.ts'
 import type { DataHooks } from '../privacy/cog-data.ts'
+import type { RoutedCog } from './routes.ts'
 
 /** One feature. */
-export interface CogDefinition {
+export interface CogDefinition extends RoutedCog {
   /** Lower-case letters, digits, `-` and `_`. Stored state refers to it. */
   name: string
   /** One line on what it does, for /help and /cogs. */

@@ -15,7 +15,9 @@ import { type JobClass, Main } from '../jobs/api/job.ts'
 import { eventTargets, traitsOf } from '../jobs/api/traits.ts'
 import { changeTiming, overrideTiming, type TimingOptions, UNSCHEDULED } from '../jobs/state/timing.ts'
 import type { Declaration } from '../jobs/upkeep/declared.ts'
+import type { ListenerEntry } from '../listeners/entries.ts'
 import { compileListener } from '../listeners/listener-jobs.ts'
+import { formatDuration } from '../time/index.ts'
 import type { Contribution } from './catalog.ts'
 import type { CogDefinition } from './cog.ts'
 import { schemaOf } from './schema.ts'
@@ -28,7 +30,7 @@ const COG_FIELDS = {
   ...{ name: 'any', description: 'any', hidden: 'any', essential: 'any' },
   ...{ commands: 'list', components: 'list', jobs: 'list', scheduled: 'list' },
   ...{ listeners: 'list', events: 'list', provides: 'list' },
-  ...{ tables: 'list', migrations: 'any', data: 'any' },
+  ...{ tables: 'list', migrations: 'any', data: 'any', routes: 'any', routeBodyBytes: 'any' },
   ...{ onError: 'function', load: 'function', unload: 'function' },
 } as const satisfies Record<keyof CogDefinition, Fields[string]>
 
@@ -41,6 +43,13 @@ function checkShape(cog: CogDefinition): void {
   if (misshapen) throw refuse(`In the cog ${cog.name}, ${misshapen}.`)
   if (cog.listeners?.some((listener) => !listener?.kind || typeof listener.handler !== 'function')) {
     throw refuse('Make each of listeners with on(), onBatch() or schedule(), and give it a function.')
+  }
+  if (cog.routes !== undefined && typeof cog.routes !== 'function') {
+    throw refuse("Give routes as a function: routes(app) { app.post('/hook', ...) }, or app.route('/', yourApp).")
+  }
+  const { routeBodyBytes = 0 } = cog
+  if (!(Number.isInteger(routeBodyBytes) && routeBodyBytes >= 0 && routeBodyBytes <= LIMITS.routeBodyBytes)) {
+    throw refuse(`routeBodyBytes must be a whole number up to ${LIMITS.routeBodyBytes}.`)
   }
   if (cog.provides?.some((provision) => typeof provision?.registry !== 'string')) {
     throw refuse("Make each of provides with a service's provide() or a registry's entry().")
@@ -75,6 +84,12 @@ function intentWarning(target: Target, intents: readonly string[]): string[] {
   return [
     `${typeof target === 'string' ? target : target.type} never arrives: add ${remedy} to GATEWAY_INTENTS.`,
   ]
+}
+
+function idleWarning({ name, batch }: ListenerEntry): string[] {
+  if (!batch?.idleMs || batch.idleMs <= batch.windowMs) return []
+  const [idle, window] = [batch.idleMs, batch.windowMs].map((ms) => formatDuration(ms))
+  return [`The batch listener ${name} never reaches its idle of ${idle}: its window flushes it after ${window}. Set a longer window.`]
 }
 
 function declare(scheduled: ScheduledJob, source: string): Declaration {
@@ -129,6 +144,7 @@ export function contributionOf(cog: CogDefinition, path: string, intents: readon
     ),
     warnings: [
       ...(stray ? [`${stray}, and has no effect.`] : []),
+      ...compiled.flatMap(({ entry }) => (entry ? idleWarning(entry) : [])),
       ...new Set(targets.flatMap((target) => intentWarning(target, intents))),
     ],
   }
