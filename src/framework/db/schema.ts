@@ -120,6 +120,8 @@ export const settings = sqliteTable(
     scope: text('scope').$type<Scope>().notNull(),
     key: text('key').notNull(),
     value: text('value').notNull(),
+    /** The latest calls of `settings.update` that changed it, so that a repeat of one does not. */
+    updates: text('updates'),
   },
   (table) => [primaryKey({ columns: [table.scope, table.key] })],
 )
@@ -162,3 +164,9 @@ export const departures = sqliteTable(
   },
   (table) => [index('departures_by_work').on(table.jobsEnded, table.purgeAt)],
 )
+
+/** The cogs' own migrations that have been applied, as `cog/name`. */
+export const cogMigrations = sqliteTable('cog_migrations', {
+  name: text('name').primaryKey(),
+  checksum: text('checksum').notNull(),
+})
