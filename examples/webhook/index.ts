@@ -1,6 +1,16 @@
 // Announces a GitHub repository's releases. In the repository's settings, add a webhook for releases with the address
 // https://<your Worker>/cogs/releases/<server id>, the content type application/json, and the secret from /releases.
-import { type Bot, CustomEvent, command, escapeMarkdown, guildScope, on, option, setting, truncate } from 'cogwork'
+import {
+  type Bot,
+  CustomEvent,
+  command,
+  escapeMarkdown,
+  guildScope,
+  on,
+  option,
+  setting,
+  truncate,
+} from 'cogwork'
 import { isSigned } from './signature.ts'
 
 const hook = setting<{ channelId: string; secret: string }>('releases.hook')

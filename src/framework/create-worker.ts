@@ -35,9 +35,7 @@ export interface CogworkWorker {
   /** The Durable Object classes, to export under these names. */
   objects: Record<'JobObject' | 'EventBus' | 'Pacer' | 'Gateway', ObjectClass>
   /** Loads the cogs with these settings, and says how each fared, which commands to register and which migrations they have. */
-  inspect(
-    env: object,
-  ): Promise<{
+  inspect(env: object): Promise<{
     report: LoadReport
     commands: RESTPutAPIApplicationCommandsJSONBody
     migrations?: CogMigration[]

@@ -24,7 +24,7 @@ function rows(page, heading) {
 }
 
 test('limits.md gives every limit', () => {
-  const units = { '': 1, KB: 1024, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
+  const units = { '': 1, KB: 1024, MB: 1024 ** 2, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
   const stated = rows('limits.md', 'Name').map(([name, limit]) => {
     const [, number, unit] = /^([\d.]+) ?(\w*)$/.exec(limit.replaceAll(',', ''))
     return [name, number * units[unit]]

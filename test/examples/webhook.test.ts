@@ -11,7 +11,11 @@ beforeAll(async () => {
 afterAll(() => bot?.close())
 
 function deliver(tag, { key = secret, guild = ids.guild, body } = {}) {
-  body ??= JSON.stringify({ action: 'published', repository: { full_name: 'tea/pot' }, release: { tag_name: tag } })
+  body ??= JSON.stringify({
+    action: 'published',
+    repository: { full_name: 'tea/pot' },
+    release: { tag_name: tag },
+  })
   const headers = { 'x-hub-signature-256': `sha256=${createHmac('sha256', key).update(body).digest('hex')}` }
   return bot.request(`/cogs/releases/${guild}`, { method: 'POST', body, headers })
 }
@@ -45,7 +49,11 @@ test('a server that has switched the cog off is left alone', async () => {
 
 test("a cog's routes are under its own prefix only, and may use Hono's middleware and other apps", async () => {
   const text = async (path, init) => (await bot.request(path, init)).text()
-  expect([await text('/cogs/doors'), await text('/cogs/doors/'), await text('/cogs/doors/health')]).toEqual(['app', 'app', 'mine'])
+  expect([await text('/cogs/doors'), await text('/cogs/doors/'), await text('/cogs/doors/health')]).toEqual([
+    'app',
+    'app',
+    'mine',
+  ])
   expect(JSON.parse(await text('/health'))).toHaveProperty('ok')
   expect(await text('/cogs/doors/inner/x')).toBe('inner x')
   expect((await bot.request('/cogs/doors/locked')).status).toBe(401)
@@ -54,12 +62,14 @@ test("a cog's routes are under its own prefix only, and may use Hono's middlewar
 })
 
 test('a body past the limit is refused, with or without a declared length', async () => {
-  const post = async (body) => (await bot.request('/cogs/doors/job/x', { method: 'POST', body, duplex: 'half' })).status
+  const post = async (body) =>
+    (await bot.request('/cogs/doors/job/x', { method: 'POST', body, duplex: 'half' })).status
   expect([await post('x'.repeat(101)), await post(new Blob(['x'.repeat(101)]).stream())]).toEqual([413, 413])
 })
 
 test('a route makes a job once for each key', async () => {
-  for (const key of ['a', 'a', 'b']) await bot.request(`/cogs/doors/job/${key}`, { method: 'POST', body: ids.general })
+  for (const key of ['a', 'a', 'b'])
+    await bot.request(`/cogs/doors/job/${key}`, { method: 'POST', body: ids.general })
   await bot.advance('1h')
   expect(bot.posts({ text: 'knock' })).toHaveLength(2)
 })
@@ -67,6 +77,9 @@ test('a route makes a job once for each key', async () => {
 test('a fault gives a reference, and its log line has no path', async () => {
   const answer = await bot.request('/cogs/doors/broken/secret-part')
   const line = await bot.waitForLog({ event: 'route', cog: 'doors' })
-  expect([answer.status, (await answer.json()).error.message]).toEqual([500, `Something went wrong. Reference: ${line.reference}`])
+  expect([answer.status, (await answer.json()).error.message]).toEqual([
+    500,
+    `Something went wrong. Reference: ${line.reference}`,
+  ])
   expect(JSON.stringify(bot.logs)).not.toContain('secret-part')
 })

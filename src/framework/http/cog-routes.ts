@@ -28,7 +28,11 @@ class Visit {
     this.#cog = cog
   }
 
-  context(scope: Scope, unloaded: ReadonlySet<string>, { key, level = 'MEDIUM' }: RouteOptions = {}): ListenerContext {
+  context(
+    scope: Scope,
+    unloaded: ReadonlySet<string>,
+    { key, level = 'MEDIUM' }: RouteOptions = {},
+  ): ListenerContext {
     const id = `route:${this.#cog}`
     const effects = new DirectEffects(`${id}/${scope}/${key || randomId(16)}`)
     this.#effects.push(effects)
@@ -41,7 +45,8 @@ class Visit {
   async inScope(scope: Scope, options?: RouteOptions): Promise<ListenerContext> {
     if (!isScope(scope)) throw invalid('A scope is app, guild:<id> or user:<id>.')
     const unloaded = await this.#runtime.unloaded(scope)
-    if (unloaded.has(this.#cog)) throw new Refusal(409, 'unloaded', `The ${this.#cog} cog is switched off there.`)
+    if (unloaded.has(this.#cog))
+      throw new Refusal(409, 'unloaded', `The ${this.#cog} cog is switched off there.`)
     return this.context(scope, unloaded, options)
   }
 
@@ -53,7 +58,9 @@ class Visit {
     if (refusal && refusal.status < 500) return refusal.toResponse()
     const reference = randomId(8)
     await this.#report(error, reference)
-    return (refusal ?? new Refusal(500, 'internal', `Something went wrong. Reference: ${reference}`)).toResponse()
+    return (
+      refusal ?? new Refusal(500, 'internal', `Something went wrong. Reference: ${reference}`)
+    ).toResponse()
   }
 
   /** Sees through what the route began and did not await. */
@@ -64,7 +71,10 @@ class Visit {
 
   /** Without the path, in which a webhook may keep its secret. */
   #report(error: unknown, reference?: string): Promise<void> {
-    return this.#runtime.telemetry.record({ event: 'route', outcome: 'error', cog: this.#cog, reference }, error)
+    return this.#runtime.telemetry.record(
+      { event: 'route', outcome: 'error', cog: this.#cog, reference },
+      error,
+    )
   }
 }
 

@@ -45,7 +45,9 @@ function checkShape(cog: CogDefinition): void {
     throw refuse('Make each of listeners with on(), onBatch() or schedule(), and give it a function.')
   }
   if (cog.routes !== undefined && typeof cog.routes !== 'function') {
-    throw refuse("Give routes as a function: routes(app) { app.post('/hook', ...) }, or app.route('/', yourApp).")
+    throw refuse(
+      "Give routes as a function: routes(app) { app.post('/hook', ...) }, or app.route('/', yourApp).",
+    )
   }
   const { routeBodyBytes = 0 } = cog
   if (!(Number.isInteger(routeBodyBytes) && routeBodyBytes >= 0 && routeBodyBytes <= LIMITS.routeBodyBytes)) {
@@ -89,7 +91,9 @@ function intentWarning(target: Target, intents: readonly string[]): string[] {
 function idleWarning({ name, batch }: ListenerEntry): string[] {
   if (!batch?.idleMs || batch.idleMs <= batch.windowMs) return []
   const [idle, window] = [batch.idleMs, batch.windowMs].map((ms) => formatDuration(ms))
-  return [`The batch listener ${name} never reaches its idle of ${idle}: its window flushes it after ${window}. Set a longer window.`]
+  return [
+    `The batch listener ${name} never reaches its idle of ${idle}: its window flushes it after ${window}. Set a longer window.`,
+  ]
 }
 
 function declare(scheduled: ScheduledJob, source: string): Declaration {

@@ -2,7 +2,7 @@ import type { LogFields } from './log.ts'
 
 /** One command, job run, listener call, event, cog load or Gateway change. Its fields are the log line's. */
 export interface Measurement extends LogFields {
-  event: 'command' | 'job.run' | 'listener' | 'gateway' | 'event' | 'cog.load'
+  event: 'command' | 'job.run' | 'listener' | 'route' | 'gateway' | 'event' | 'cog.load'
   outcome: string
   cog?: string
   /** The command's, listener's, event's or Gateway state's name. */

@@ -269,7 +269,13 @@ test("built-in commands make room for an author's, within Discord's limit", asyn
 
 test('a batch whose idle is longer than its window gets a warning', async () => {
   const batch = (name, options) => onBatch('shop.*', () => {}, { name, ...options })
-  const listeners = [batch('a', { idle: '5m' }), batch('b', { idle: '5m', window: '1h' }), batch('c', { idle: '5s' })]
+  const listeners = [
+    batch('a', { idle: '5m' }),
+    batch('b', { idle: '5m', window: '1h' }),
+    batch('c', { idle: '5s' }),
+  ]
   const { report } = await load({ 'plugins/shop': adding('shop', { listeners }) })
-  expect(report.cogs[0].warnings).toEqual([expect.stringMatching(/shop\.a never reaches its idle of 5.*after 30/)])
+  expect(report.cogs[0].warnings).toEqual([
+    expect.stringMatching(/shop\.a never reaches its idle of 5.*after 30/),
+  ])
 })

@@ -6,7 +6,7 @@ export const INTERNAL = new Set(['Caller', 'JobHost', 'JobRecord', 'Person', 'Ru
 /** Authors only hand these back, so they may gain members. The same goes for every class. */
 const FRAMEWORK_MADE = new Set([
   ...['AnyCommand', 'CommandGroup', 'ComponentHandler', 'MenuCommand', 'SlashCommand', 'Option'],
-  ...['EventClass', 'JobClass', 'JobInfo', 'JobSpec', 'Listener', 'Schedule'],
+  ...['EventClass', 'JobClass', 'JobInfo', 'JobSpec', 'Listener', 'ListenerContext', 'Schedule'],
   ...['Provision', 'Registry', 'Service', 'Setting', 'SimInteraction', 'SimMessage'],
 ])
 
