@@ -94,6 +94,7 @@ export {
   type PublicCall,
   type RunInfo,
   SingleRunJob,
+  type EventWaitOptions,
   type WaitOptions,
 } from './jobs/api/job.ts'
 export type { CreatedJob, CreateOptions, DetailedJob, JobManager } from './jobs/api/manager.ts'

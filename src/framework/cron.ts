@@ -1,8 +1,11 @@
 // What the Cron Trigger has the upkeep object do each minute. Every part is safe to repeat, and to miss.
+import { sweepBuses } from './bus/sweep.ts'
 import { LIMITS } from './core/limits.ts'
 import { recentlySpent } from './core/quotas.ts'
 import { purgeAudit } from './db/audit.ts'
+import { purgePostClaims } from './db/post-claims.ts'
 import { purgeRateWindows } from './db/rate-windows.ts'
+import { firstIdAt } from './discord/post-once.ts'
 import { startGateway } from './gateway/control.ts'
 import { sweepDepartures } from './gateway/departures.ts'
 import { followDeclarations } from './jobs/upkeep/declared.ts'
@@ -23,11 +26,13 @@ export async function runCron(runtime: Runtime, scheduledTime: number): Promise<
     ...(canWrite && {
       declarations: () => followDeclarations(runtime),
       sweep: () => releaseAfterDeploy(runtime).then(() => sweepJobs(runtime)),
+      buses: () => sweepBuses(runtime),
       departures: () => sweepDepartures(runtime),
     }),
     ...(minute % DAY_MINUTES === PURGE_EVERY_MINUTES && { ended: () => checkEndedJobs(runtime) }),
     ...(purging && {
       audit: () => purgeAudit(runtime.db, Date.now() - LIMITS.auditRetentionMs),
+      posts: () => purgePostClaims(runtime.db, firstIdAt(Date.now() - LIMITS.failedRetentionMs)),
       cooldowns: () => purgeRateWindows(runtime.db, Date.now()),
     }),
   }

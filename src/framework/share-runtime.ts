@@ -46,7 +46,7 @@ function bind(loaded: Loaded, env: Env): Runtime {
       publish: (envelopes) => publish(runtime, envelopes),
       isWanted: (envelope) => isWanted(runtime, envelope),
     },
-    unloaded: (scope, fresh) => unloaded.get(scope, fresh),
+    unloaded: (scope, fresh, assumed) => unloaded.get(scope, fresh, assumed),
   }
   return runtime
 }

@@ -4,16 +4,19 @@ import { earliest, forEachLimited, withTimeout } from '../core/async.ts'
 import { deriveJobId } from '../core/ids.ts'
 import { chunkByBytes } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
+import type { BatchWatcher } from '../events/bus-stub.ts'
 import type { Envelope } from '../events/event.ts'
 import { type LoggedEvent, seqAt, timeOf } from '../events/event-log.ts'
 import { callJob } from '../jobs/api/job-stub.ts'
 import { type BatchLane, type BatchQueue, ObjectQueue, type QueuedEvent } from '../listeners/batch-queue.ts'
 import type { BatchRules, ListenerServices } from '../listeners/entries.ts'
+import { SWEEP_GRACE_MS } from '../jobs/state/mirror.ts'
 import { describeError, log } from '../telemetry/log.ts'
+import { BatchWatchers } from './batch-watchers.ts'
 import type { Budget } from './fanout.ts'
 import { createListenerJob, retryAt } from './launcher.ts'
 
-export type BusServices = Pick<ListenerServices, 'env' | 'cogs'>
+export type BusServices = Pick<ListenerServices, 'env' | 'db' | 'cogs'>
 
 export interface LaneClock {
   /** The events that wait. */
@@ -29,7 +32,7 @@ interface Lane extends LaneClock {
   /** Some are in the listener's own queue. */
   external: boolean
   /** The job of the last batch, until it ends, and when to ask whether it still exists. */
-  running: { jobId: string; first: number; last: number; checkAt: number } | null
+  running: { jobId: string; first: number; last: number; checkAt: number; checked?: boolean } | null
   /** A batch that has been cut and is not yet known to be in its job. It is the same on every try. */
   flight: { jobId: string; first: number; last: number; count: number } | null
   failures: number
@@ -60,6 +63,7 @@ export class Batcher {
   readonly #runtime: BusServices
   readonly #sql: SqlStorage
   readonly #own: ObjectQueue
+  readonly #watchers: BatchWatchers
   readonly #lanes = new Map<string, Lane>()
   readonly #busy = new Set<Lane>()
 
@@ -67,6 +71,7 @@ export class Batcher {
     this.#runtime = runtime
     this.#sql = sql
     this.#own = new ObjectQueue(sql)
+    this.#watchers = new BatchWatchers(runtime.env, sql)
     sql.exec(`CREATE TABLE IF NOT EXISTS lanes (name TEXT PRIMARY KEY, body TEXT NOT NULL) WITHOUT ROWID;
       CREATE TABLE IF NOT EXISTS batches (ended INTEGER, job_id TEXT, lane TEXT NOT NULL, first INTEGER NOT NULL,
         last INTEGER NOT NULL, PRIMARY KEY (ended, job_id)) WITHOUT ROWID`)
@@ -76,11 +81,11 @@ export class Batcher {
   }
 
   get empty(): boolean {
-    return this.#lanes.size === 0
+    return this.#lanes.size === 0 && this.#watchers.dueAt === null
   }
 
   get dueAt(): number | null {
-    return earliest([...this.#lanes.values()].map((lane) => this.#dueAt(lane)))
+    return earliest([this.#watchers.dueAt, ...[...this.#lanes.values()].map((lane) => this.#dueAt(lane))])
   }
 
   /** Stores the events before it returns. */
@@ -106,17 +111,20 @@ export class Batcher {
     const ended = Math.max(last, seqAt(Date.now()))
     const insert = 'INSERT OR REPLACE INTO batches VALUES (?, ?, ?, ?, ?)'
     this.#sql.exec(insert, ended, jobId, nameOf(lane.id), first, last)
+    this.#watchers.release(nameOf(lane.id), last)
     this.#save(Object.assign(lane, { running: null }))
   }
 
   /** The job that has dealt with an event. Null until one has, and undefined once that is forgotten. */
-  jobOf(id: BatchLane, seq: number): string | null | undefined {
+  jobOf(id: BatchLane, seq: number, watcher?: BatchWatcher): string | null | undefined {
     const select =
       'SELECT job_id FROM batches WHERE ended >= ?1 AND lane = ?2 AND ?1 BETWEEN first AND last LIMIT 1'
     const [batch] = this.#sql.exec<{ job_id: string }>(select, seq, nameOf(id)).toArray()
     if (batch) return batch.job_id
     const lane = this.#lanes.get(nameOf(id))
-    return lane && seq >= (lane.running?.first ?? seqAt(lane.firstAt)) ? null : undefined
+    if (!lane || seq < (lane.running?.first ?? seqAt(lane.firstAt))) return undefined
+    if (watcher) this.#watchers.add(nameOf(id), seq, watcher)
+    return null
   }
 
   /** When the first or last of the batches that `jobOf` knows ended, as a sequence number. */
@@ -129,6 +137,7 @@ export class Batcher {
   }
 
   async work(budget: Budget): Promise<void> {
+    await this.#watchers.work(budget)
     const due = [...this.#lanes.values()].filter(
       (lane) => (this.#dueAt(lane) ?? Number.POSITIVE_INFINITY) <= Date.now(),
     )
@@ -165,7 +174,7 @@ export class Batcher {
   #dueAt(lane: Lane): number | null {
     const rules = this.#rules(lane) ?? ORPHAN_RULES
     const flush = flushTime(lane, rules)
-    const next = lane.running && flush !== null ? lane.running.checkAt : flush
+    const next = lane.running && (flush !== null || !lane.running.checked) ? lane.running.checkAt : flush
     const due = lane.flight || (lane.staged && rules.queue) ? 0 : next
     return due === null ? null : Math.max(due, lane.retryAt)
   }
@@ -177,9 +186,12 @@ export class Batcher {
     const queue = rules?.queue?.(this.#runtime.env) ?? this.#own
     if (queue !== this.#own) await this.#moveStaged(lane, queue)
     if (lane.running && !lane.flight && lane.running.checkAt <= Date.now()) {
-      const { jobId } = lane.running
-      lane.running.checkAt = Date.now() + RUNNING_CHECK_MS
-      if (!(await callJob(this.#runtime.env, jobId, (job) => job.poke()))) lane.running = null
+      const { running } = lane
+      if (!(await callJob(this.#runtime.env, running.jobId, (job) => job.checkAlarm()))) {
+        this.#watchers.release(nameOf(lane.id), running.last)
+        lane.running = null
+      }
+      Object.assign(running, { checkAt: Date.now() + RUNNING_CHECK_MS, checked: true })
     }
     const due =
       !lane.running && (flushTime(lane, rules ?? ORPHAN_RULES) ?? Number.POSITIVE_INFINITY) <= Date.now()
@@ -227,7 +239,7 @@ export class Batcher {
     const { scope, listener, key } = lane.id
     const jobId = await deriveJobId(scope, listener, key, String(first))
     lane.flight = { jobId, first, last, count: events.length }
-    lane.running = { jobId, first, last, checkAt: Date.now() + RUNNING_CHECK_MS }
+    lane.running = { jobId, first, last, checkAt: Date.now() + SWEEP_GRACE_MS }
     this.#save(lane)
     return lane.flight
   }

@@ -4,11 +4,13 @@ import { earliest } from '../core/async.ts'
 import { CogworkError } from '../core/errors.ts'
 import { LIMITS } from '../core/limits.ts'
 import type { Scope } from '../core/scope.ts'
-import type { Subscription } from '../events/bus-stub.ts'
+import { addBusCheck } from '../db/bus-checks.ts'
+import type { BatchWatcher, Subscription } from '../events/bus-stub.ts'
 import type { Envelope } from '../events/event.ts'
 import { EventLog, type LoggedEvent, type Lookback, seqAt, timeOf } from '../events/event-log.ts'
 import { isCustom } from '../events/match.ts'
 import type { Posting, Receipt, Recipient } from '../events/publisher.ts'
+import { SWEEP_GRACE_MS } from '../jobs/state/mirror.ts'
 import type { BatchLane } from '../listeners/batch-queue.ts'
 import type { BusServices } from './batcher.ts'
 import { Batcher } from './batcher.ts'
@@ -16,34 +18,40 @@ import { type Budget, Fanout, type FanoutState } from './fanout.ts'
 import { Launcher } from './launcher.ts'
 
 const STATE_KEY = 'bus'
-const BUS_FORMAT = 1
+/** Format 2 keeps a launch until its job has been looked at. A bus of format 1 is one of format 2. */
+const BUS_FORMAT = 2
 const SESSIONS_KEPT = 8
 /** Old events are deleted together, rather than each by an alarm of its own. */
 const PURGE_SLACK_MS = 15 * 60_000
 const PER_ALARM = { calls: 800, ms: 20_000 }
 
 interface BusState {
-  format: typeof BUS_FORMAT
+  format: number
   scope: Scope
   head: number
   /** For each ordered source, its latest sessions and the last event of each. */
   streams: Record<string, { session: string; seq: number }[]>
   fanout: FanoutState
+  /** When the sweep is to come, as D1 is known to hold. */
+  checkAt?: number
 }
 
 export const busExists = (storage: DurableObjectStorage): boolean => storage.kv.get(STATE_KEY) !== undefined
 
 export class Bus {
   readonly #storage: DurableObjectStorage
+  readonly #db: BusServices['db']
   readonly #state: BusState
   readonly #log: EventLog
   readonly #fanout: Fanout
   readonly #launcher: Launcher
   readonly #batcher: Batcher
   #saved: string | undefined
+  #booking = false
 
   constructor(runtime: BusServices, storage: DurableObjectStorage, scope: Scope) {
     this.#storage = storage
+    this.#db = runtime.db
     this.#saved = storage.kv.get<string>(STATE_KEY)
     this.#state = this.#saved
       ? JSON.parse(this.#saved)
@@ -54,10 +62,11 @@ export class Bus {
           streams: {},
           fanout: { floor: 0, wanted: 0, round: null },
         }
-    if (this.#state.format !== BUS_FORMAT) {
+    if (this.#state.format > BUS_FORMAT) {
       const message = `This bus is stored in format ${this.#state.format}, by a newer Cogwork. Deploy that version again.`
       throw new CogworkError('format', message, { retryable: true })
     }
+    this.#state.format = BUS_FORMAT
     this.#log = new EventLog(storage.sql)
     this.#fanout = new Fanout(runtime.env, storage.sql, this.#log, this.#state.fanout)
     this.#launcher = new Launcher(runtime.env, storage.sql)
@@ -115,8 +124,28 @@ export class Bus {
     this.#batcher.done(jobId)
   }
 
-  batchOf(seq: number, { type, key = '' }: Recipient): string | null | undefined {
-    return this.#batcher.jobOf({ scope: this.#state.scope, listener: type, key }, seq)
+  batchOf(seq: number, { type, key = '' }: Recipient, watcher?: BatchWatcher): string | null | undefined {
+    return this.#batcher.jobOf({ scope: this.#state.scope, listener: type, key }, seq, watcher)
+  }
+
+  /**
+   * Has the sweep come soon after the next work is due, in case the alarm is lost. One visit covers all that is due
+   * before it, so a busy bus writes to D1 once in two minutes. It never rejects: the next call or alarm tries again.
+   */
+  async bookCheck(): Promise<void> {
+    const now = Date.now()
+    const workAt = this.#workAt
+    if (workAt === null || this.#booking) return
+    const at = Math.max(workAt, now) + SWEEP_GRACE_MS
+    const { checkAt = 0, scope } = this.#state
+    if (checkAt > now && checkAt <= at) return
+    this.#booking = true
+    try {
+      await addBusCheck(this.#db, scope, at)
+      this.#state.checkAt = at
+      if (busExists(this.#storage)) this.#save()
+    } catch {}
+    this.#booking = false
   }
 
   /** One alarm's share of the work. */

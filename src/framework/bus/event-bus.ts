@@ -4,7 +4,7 @@ import type { Env } from '../core/env.ts'
 import { JobError, refuseLongChain } from '../core/job-error.ts'
 import { LIMITS } from '../core/limits.ts'
 import type { Scope } from '../core/scope.ts'
-import type { BusStub, Subscription } from '../events/bus-stub.ts'
+import type { BatchWatcher, BusStub, Subscription } from '../events/bus-stub.ts'
 import type { LoggedEvent, Lookback } from '../events/event-log.ts'
 import { isCustom } from '../events/match.ts'
 import type { Posting, Receipt, Recipient } from '../events/publisher.ts'
@@ -47,8 +47,18 @@ export abstract class EventBus extends DurableObject<Env> implements BusStub {
     return this.#serve(false, (bus) => bus?.batchDone(jobId))
   }
 
-  batchOf(seq: number, recipient: Recipient): Promise<Answer<string | null | undefined>> {
-    return this.#serve(false, (bus) => bus?.batchOf(seq, recipient))
+  batchOf(
+    seq: number,
+    recipient: Recipient,
+    watcher?: BatchWatcher,
+  ): Promise<Answer<string | null | undefined>> {
+    return this.#serve(false, (bus) => bus?.batchOf(seq, recipient, watcher))
+  }
+
+  poke(): Promise<Answer<void>> {
+    // An alarm that is long overdue is set again, although the runtime still reports it.
+    this.#alarm.invalidate()
+    return this.#serve(false, () => {})
   }
 
   erase(): Promise<Answer<void>> {
@@ -60,7 +70,7 @@ export abstract class EventBus extends DurableObject<Env> implements BusStub {
       const bus = this.#open(await this.runtime(), false)
       await this.#alarm.ring(async () => bus?.work())
       if (this.#bus?.spent) await this.#clear()
-      else this.#alarm.set(this.#bus?.dueAt ?? null)
+      else this.#arm()
     } catch (error) {
       // Cloudflare gives up on an alarm that keeps throwing, so it is set again here.
       log('error', 'event.delivery', {
@@ -71,6 +81,11 @@ export abstract class EventBus extends DurableObject<Env> implements BusStub {
       this.#bus = undefined
       this.#alarm.set(Date.now() + FAULT_RETRY_MS)
     }
+  }
+
+  #arm(): void {
+    this.#alarm.set(this.#bus?.dueAt ?? null)
+    if (this.#bus) this.ctx.waitUntil(this.#bus.bookCheck())
   }
 
   #refuseRunaway(depth: number): void {
@@ -106,7 +121,7 @@ export abstract class EventBus extends DurableObject<Env> implements BusStub {
       try {
         return work(bus)
       } finally {
-        if (bus) this.#alarm.set(bus.dueAt)
+        if (bus) this.#arm()
       }
     })
   }

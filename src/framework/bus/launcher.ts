@@ -3,6 +3,7 @@ import { backoffMs, forEachLimited } from '../core/async.ts'
 import type { Env } from '../core/env.ts'
 import { isRetryable } from '../core/errors.ts'
 import { systemActor } from '../core/levels.ts'
+import type { Scope } from '../core/scope.ts'
 import type { Envelope } from '../events/event.ts'
 import type { LoggedEvent } from '../events/event-log.ts'
 import { listenerJobId } from '../events/publisher.ts'
@@ -12,6 +13,10 @@ import type { Budget } from './fanout.ts'
 
 const PAGE_ROWS = 50
 const CALLS_AT_ONCE = 25
+/** A listener's job has no row for the sweep to find, so it is looked at from here, once, within this time. */
+const CHECK_MS = 2 * 60_000
+/** The body of a launch whose job has been created, and has yet to be looked at, is the scope. */
+const isCheck = ({ body }: Launch): boolean => !body.startsWith('{')
 
 type Launch = { seq: number; type: string; body: string; failures: number }
 
@@ -64,30 +69,32 @@ export class Launcher {
     await forEachLimited(due, CALLS_AT_ONCE, async ({ due_at: dueAt, ...launch }) => {
       const { seq, type, failures } = launch
       const row = 'due_at = ? AND seq = ? AND type = ?'
-      if (await this.#launch(launch)) this.#sql.exec(`DELETE FROM launches WHERE ${row}`, dueAt, seq, type)
-      else {
+      const outcome = await this.#launch(launch)
+      if (outcome === 'done') this.#sql.exec(`DELETE FROM launches WHERE ${row}`, dueAt, seq, type)
+      else if (outcome === 'created') {
+        const checkAt = Math.floor(Date.now() / 60_000) * 60_000 + CHECK_MS
+        const update = `UPDATE launches SET due_at = ?, body = ?, failures = 0 WHERE ${row}`
+        this.#sql.exec(update, checkAt, JSON.parse(launch.body).scope, dueAt, seq, type)
+      } else {
         const update = `UPDATE launches SET due_at = ?, failures = failures + 1 WHERE ${row}`
         this.#sql.exec(update, retryAt(failures + 1), dueAt, seq, type)
       }
     })
   }
 
-  /** Says whether it is dealt with. */
-  async #launch({ seq, type, body }: Launch): Promise<boolean> {
-    const envelope: Envelope = JSON.parse(body)
+  async #launch(launch: Launch): Promise<'created' | 'done' | 'retrying'> {
+    const { seq, type, body } = launch
+    const envelope: Envelope | undefined = isCheck(launch) ? undefined : JSON.parse(body)
+    const scope = envelope?.scope ?? (body as Scope)
     try {
-      const id = await listenerJobId(envelope.scope, type, seq)
-      await createListenerJob(this.#env, { id, type, firstSeq: seq, batch: false }, [envelope])
-      return true
+      const id = await listenerJobId(scope, type, seq)
+      if (envelope) await createListenerJob(this.#env, { id, type, firstSeq: seq, batch: false }, [envelope])
+      else await callJob(this.#env, id, (job) => job.checkAlarm())
+      return envelope ? 'created' : 'done'
     } catch (error) {
       const outcome = isRetryable(error) ? 'retrying' : 'dropped'
-      log('warn', 'event.delivery', {
-        outcome,
-        jobType: type,
-        scope: envelope.scope,
-        error: describeError(error),
-      })
-      return outcome === 'dropped'
+      log('warn', 'event.delivery', { outcome, jobType: type, scope, error: describeError(error) })
+      return outcome === 'dropped' ? 'done' : outcome
     }
   }
 }

@@ -60,7 +60,8 @@ export class DirectEffects implements Effects {
     return unawaited
   }
 
-  async until<T>(name: string, poll: Poll<T>, timeoutMs: number): Promise<T> {
+  async until<T>(wait: string | EffectIdentity, poll: Poll<T>, timeoutMs: number): Promise<T> {
+    const { name } = identityOf(wait)
     // Only a job can wait longer than a handler may live.
     const limit = Math.min(timeoutMs, LIMITS.handlerMs - LIMITS.autoDeferMs)
     const deadline = Date.now() + limit

@@ -31,5 +31,5 @@ export interface Services<Cogs extends CogIndex = CogIndex> {
   publisher: Publisher
   cogs: Cogs
   /** The cogs that are switched off in a scope. The answer is cached for a few seconds, unless `fresh`. */
-  unloaded(scope: Scope, fresh?: boolean): Promise<ReadonlySet<string>>
+  unloaded(scope: Scope, fresh?: boolean, assumed?: ReadonlySet<string>): Promise<ReadonlySet<string>>
 }

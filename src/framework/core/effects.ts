@@ -66,12 +66,13 @@ export type Poll<T> = (watch?: Watch) => Promise<Ready<T>>
 export interface Watch {
   /** When the wait times out. */
   deadline: number
-  /** Call it before asking `source`, a job or a bus, to wake the waiter. There is then no poll until it does. */
-  expect(source: string): void
-  /** Takes back `expect`, when the source could not be asked. */
+  /**
+   * Call it before asking a job or a bus to wake the waiter under the name `source`. There is then no poll until it
+   * does. `endOf` is the job whose end this awaits, if any.
+   */
+  expect(source: string, endOf?: string): void
+  /** Takes back `expect`, when there is nothing yet that could wake the waiter. */
   cancel(): void
-  /** What the source sent with its wake, if anything. */
-  news?: unknown
 }
 
 /**
@@ -84,7 +85,7 @@ export interface Effects {
   /** As `perform`, for an action that changes nothing, and so may be made again. */
   read<T>(effect: string | EffectIdentity, action: (attempt: Attempt) => Promise<T>): Promise<T>
   /** Calls `poll` until it answers, or throws a WaitTimeoutError. */
-  until<T>(name: string, poll: Poll<T>, timeoutMs: number, wokenBy?: string): Promise<T>
+  until<T>(wait: string | EffectIdentity, poll: Poll<T>, timeoutMs: number): Promise<T>
 }
 
 export function identityOf(effect: string | EffectIdentity): EffectIdentity {

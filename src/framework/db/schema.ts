@@ -37,6 +37,8 @@ export const jobs = sqliteTable(
     version: integer('version').notNull(),
     /** What a repeat takes from the free plan in a day, while it is live. */
     dailyCost: integer('daily_cost').notNull().default(0),
+    /** The ids of the latest messages that it has posted. */
+    posts: text('posts'),
   },
   (table) => [
     index('jobs_by_scope').on(table.scope, table.stage, table.type, table.createdAt, table.id),
@@ -170,3 +172,16 @@ export const cogMigrations = sqliteTable('cog_migrations', {
   name: text('name').primaryKey(),
   checksum: text('checksum').notNull(),
 })
+
+/** Messages that are known to be one effect's, and that no row of `jobs` lists. Ids are padded, so they sort by age. */
+export const postClaims = sqliteTable('post_claims', {
+  messageId: text('message_id').primaryKey(),
+  key: text('key').notNull(),
+})
+
+/** When the sweep looks at a bus that has work to do, in case its alarm is lost. */
+export const busChecks = sqliteTable(
+  'bus_checks',
+  { checkAt: integer('check_at').notNull(), scope: text('scope').$type<Scope>().notNull() },
+  (table) => [primaryKey({ columns: [table.checkAt, table.scope] })],
+)

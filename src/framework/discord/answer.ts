@@ -75,12 +75,17 @@ export function isGlobalLimit(answer: Answer): boolean {
   return scope ? scope === 'global' : fieldsOf(body).retry_after === undefined && !quotaOf(answer)
 }
 
-function retryAfterOf(answer: Answer): number | undefined {
-  const header = answer.headers.get('retry-after')
-  const seconds =
-    amount(fieldsOf(answer.body).retry_after) ??
+function statedSeconds({ headers, body }: Answer): number | undefined {
+  const header = headers.get('retry-after')
+  return (
+    amount(fieldsOf(body).retry_after) ??
     amount(header) ??
     amount((Date.parse(header ?? '') - Date.now()) / 1000)
+  )
+}
+
+function retryAfterOf(answer: Answer): number | undefined {
+  const seconds = statedSeconds(answer)
   if (seconds === undefined && answer.status !== 429) return undefined
   const ms =
     seconds === undefined ? (quotaOf(answer)?.resetAfterMs ?? RETRY_AFTER.unstatedMs) : seconds * 1000
@@ -128,5 +133,7 @@ export function errorOf(
   const said = typeof message === 'string' ? `: ${truncate(message, 200).replace(/\.$/, '')}` : ''
   const text = `Discord answered ${status} to ${label}${said}${fields && ` (${fields})`}. ${ADVICE[kind] ?? ''}`
   const retryAfterMs = kind === 'rate-limited' ? retryAfterOf(answer) : undefined
-  return new DiscordError(kind, text.trim(), { status, discordCode, retryAfterMs })
+  const waitUnstated =
+    (status === 429 && statedSeconds(answer) === undefined && !quotaOf(answer)) || undefined
+  return new DiscordError(kind, text.trim(), { status, discordCode, retryAfterMs, waitUnstated })
 }

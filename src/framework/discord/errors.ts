@@ -25,16 +25,19 @@ export class DiscordError extends CogworkError {
   readonly discordCode?: number
   /** Set when nothing was sent and the call should be made again after this long. */
   readonly retryAfterMs?: number
+  /** A 429 named no time, so `retryAfterMs` is a guess. */
+  readonly waitUnstated?: boolean
 
   constructor(
     kind: DiscordErrorKind,
     message: string,
-    details: { status?: number; discordCode?: number; retryAfterMs?: number } = {},
+    details: { status?: number; discordCode?: number; retryAfterMs?: number; waitUnstated?: boolean } = {},
   ) {
     super(`discord-${kind}`, message, { retryable: RETRYABLE.includes(kind) })
     this.kind = kind
     this.status = details.status
     this.discordCode = details.discordCode
     this.retryAfterMs = details.retryAfterMs
+    this.waitUnstated = details.waitUnstated
   }
 }

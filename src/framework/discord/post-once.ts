@@ -24,7 +24,7 @@ export interface Poster {
 }
 
 const timeOfId = (id: string): number => Number(BigInt(id) >> 22n) + DISCORD_EPOCH
-const firstIdAt = (time: number): string => String(BigInt(Math.max(0, time - DISCORD_EPOCH)) << 22n)
+export const firstIdAt = (time: number): string => String(BigInt(Math.max(0, time - DISCORD_EPOCH)) << 22n)
 
 /** Discord trims text, and turns a custom emoji that the bot may not use into its name. */
 const plain = (text = ''): string => text.replace(/<a?(:\w+:)\d+>/g, '$1').replace(/\s+/g, '')

@@ -11,6 +11,13 @@ export interface Subscription {
   includeSelf: boolean
 }
 
+/** A job that is to be woken, under the name `source`, when a batch has ended. It is forgotten at `until`. */
+export interface BatchWatcher {
+  jobId: string
+  source: string
+  until: number
+}
+
 export interface BusStub {
   /** With `remember`, even the events that nothing there wants will be known again. */
   publish(postings: Posting[], remember: boolean): Promise<Answer<Receipt[]>>
@@ -18,7 +25,13 @@ export interface BusStub {
   subscribe(subscription: Subscription, lookback?: Lookback): Promise<Answer<LoggedEvent[]>>
   batchDone(jobId: string): Promise<Answer<void>>
   /** The job whose batch held an event. Null until that job has ended, and undefined once it is forgotten. */
-  batchOf(seq: number, recipient: Recipient): Promise<Answer<string | null | undefined>>
+  batchOf(
+    seq: number,
+    recipient: Recipient,
+    watcher?: BatchWatcher,
+  ): Promise<Answer<string | null | undefined>>
+  /** From the sweep: sets the alarm again. */
+  poke(): Promise<Answer<void>>
   erase(): Promise<Answer<void>>
 }
 

@@ -1,6 +1,7 @@
+import { PermanentError } from '../core/errors.ts'
 import type { Envelope, EventClass } from './event.ts'
 
-// A selector is a name pattern, or `is:` and the type of a class.
+// A selector is a name pattern, or `is:` and the type of a class. After a `#` it may list values that the data must have.
 
 const NAME = /^[a-z0-9_-]+(\.[a-z0-9_-]+)*$/i
 const NAME_LENGTH = 100
@@ -31,7 +32,34 @@ export function selectorOf(target: string | EventClass): string {
   return typeof target === 'string' ? target : CLASS_PREFIX + target.type
 }
 
-export function matches(selector: string, event: Pick<Envelope, 'name' | 'lineage'>): boolean {
+/** Values in an event's `data`, by name or dotted path. They are compared as text. */
+export type EventKey = Record<string, string | number | boolean>
+
+export function keyed(selector: string, key: EventKey = {}): string {
+  const wanted = Object.entries(key).map(([path, value]) => {
+    if (['string', 'number', 'boolean'].includes(typeof value)) return [path, String(value)]
+    throw new PermanentError(`The key ${path} must be a string, a number or a boolean.`)
+  })
+  return wanted.length === 0 ? selector : `${selector}#${JSON.stringify(wanted.sort())}`
+}
+
+function hasValues(data: unknown, wanted: [path: string, value: string][]): boolean {
+  return wanted.every(([path, value]) => {
+    const found = path.split('.').reduce((within, name) => Object(within)[name], data)
+    return found !== undefined && typeof found !== 'object' && String(found) === value
+  })
+}
+
+export function matches(
+  selector: string,
+  event: Pick<Envelope, 'name' | 'lineage'> & { data?: unknown },
+): boolean {
+  const keyAt = selector.indexOf('#')
+  if (keyAt >= 0) {
+    return (
+      matches(selector.slice(0, keyAt), event) && hasValues(event.data, JSON.parse(selector.slice(keyAt + 1)))
+    )
+  }
   if (!selector.startsWith(CLASS_PREFIX)) return matchesPattern(selector, event.name)
   // An event that was emitted by name, as outside systems do, belongs to the class of that name.
   const type = selector.slice(CLASS_PREFIX.length)

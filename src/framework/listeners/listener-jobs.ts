@@ -30,6 +30,7 @@ function jobClassOf(type: string, options: Listener['options'], call: Call): Job
     static level = options.level ?? Job.level
     static attempts = options.attempts ?? Job.attempts
     static timeout = options.timeout ?? Job.timeout
+    static outage = options.outage
 
     label(): string {
       const { input } = hostOf(this).record

@@ -14,6 +14,8 @@ interface RunOptions {
   attempts?: number
   /** How long it may work without a pause. The default is 5 minutes. */
   timeout?: Duration
+  /** How long an outage its effects outlast, such as `'2d'`. The default is about an hour. */
+  outage?: Duration
 }
 
 interface HearingOptions<E> extends RunOptions {

@@ -13,6 +13,8 @@ interface Entry {
   askedAt: number
   /** The latest answer, which stands in while D1 gives none. */
   known: ReadonlySet<string>
+  /** D1 has answered this time. */
+  answered?: boolean
   asking?: Promise<ReadonlySet<string>>
 }
 
@@ -25,18 +27,19 @@ export class UnloadedCogs {
     this.#db = db
   }
 
-  /** It never rejects, and never waits for D1 longer than a second. */
-  async get(scope: Scope, fresh = false): Promise<ReadonlySet<string>> {
+  /** It never rejects, and never waits for D1 longer than a second. Without an answer it gives `assumed`, or the last. */
+  async get(scope: Scope, fresh = false, assumed?: ReadonlySet<string>): Promise<ReadonlySet<string>> {
     if (!scope.startsWith('guild:')) return NONE
     const cached = this.#scopes.get(scope)
     const entry =
       cached && !fresh && Date.now() - cached.askedAt < LIMITS.cogStateCacheMs ? cached : this.#ask(scope)
     if (!entry.asking) return entry.known
     // The request that began the query may be cancelled, and then the promise never settles.
-    return await withTimeout(entry.asking, PATIENCE_MS, () => {
+    const known = await withTimeout(entry.asking, PATIENCE_MS, () => {
       entry.asking = undefined
       return entry.known
     })
+    return entry.answered ? known : (assumed ?? known)
   }
 
   #ask(scope: Scope): Entry {
@@ -48,7 +51,10 @@ export class UnloadedCogs {
       .from(unloadedCogs)
       .where(eq(unloadedCogs.scope, scope))
     entry.asking = query(rows)
-      .then((found): ReadonlySet<string> => new Set(found.map(({ cog }) => cog)))
+      .then((found): ReadonlySet<string> => {
+        entry.answered = true
+        return new Set(found.map(({ cog }) => cog))
+      })
       .catch(() => entry.known)
       .then((known) => Object.assign(entry, { known, asking: undefined }).known)
     return entry

@@ -1,8 +1,10 @@
 // Dispatch on someone's behalf: the permission check, and each listener's result.
 
-import type { Ready } from '../../core/effects.ts'
-import { JobError } from '../../core/job-error.ts'
+import type { Poll, Ready, Watch } from '../../core/effects.ts'
+import { checksum } from '../../core/ids.ts'
+import { JobError, notFound } from '../../core/job-error.ts'
 import { storable } from '../../core/json.ts'
+import { systemActor } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { isScope, type Scope } from '../../core/scope.ts'
 import { auditEntry, writeAudit } from '../../db/audit.ts'
@@ -11,10 +13,10 @@ import { BaseEvent, CustomEvent, type Envelope, seal } from '../../events/event.
 import { timeOf } from '../../events/event-log.ts'
 import { isCustom, isEventName, isReservedName } from '../../events/match.ts'
 import { listenerJobId, type Recipient } from '../../events/publisher.ts'
-import { reviveError, type StoredError } from '../../rpc/stored-error.ts'
-import type { JobOutcome } from '../state/observe.ts'
+import { reviveError } from '../../rpc/stored-error.ts'
+import type { StoredResult } from '../state/observe.ts'
 import { decide } from '../state/permissions.ts'
-import { callJob } from './job-stub.ts'
+import { pollJob } from './proxy.ts'
 import type { JobCaller } from './services.ts'
 
 /** How an event is dispatched. */
@@ -43,8 +45,6 @@ export interface Dispatched {
   /** One for each listener that the event reached. */
   results: ListenerResult[]
 }
-
-type StoredOutcome = { value?: unknown } | { error: StoredError }
 
 /** A custom event with no class of its own. */
 export function namedEvent(name: string, data: unknown = null): CustomEvent {
@@ -82,34 +82,37 @@ function checked(event: BaseEvent, origin: Pick<Envelope, 'id' | 'scope' | 'dept
 
 async function pollListener(
   caller: JobCaller,
-  scope: Scope,
-  seq: number,
-  to: Recipient,
-): Promise<Ready<StoredOutcome>> {
-  const { env } = caller.runtime
+  { scope, seq, to }: { scope: Scope; seq: number; to: Recipient },
+  watch?: Watch,
+): Promise<Ready<StoredResult>> {
+  const source = `batch/${checksum([scope, seq, to])}`
+  const watcher = caller.waiter && watch && { jobId: caller.waiter.id, source, until: watch.deadline }
+  if (to.key !== undefined) watch?.expect(source)
   const id =
     to.key === undefined
       ? await listenerJobId(scope, to.type, seq)
-      : await callBus(env, scope, (bus) => bus.batchOf(seq, to))
+      : await callBus(caller.runtime.env, scope, (bus) => bus.batchOf(seq, to, watcher))
   if (id === null) return undefined
-  const ended = id === undefined ? undefined : await callJob(env, id, (job) => job.outcome())
-  // A recent event's job may not have been created yet.
-  if (ended === undefined && Date.now() - timeOf(seq) >= LIMITS.eventMemoryMs) {
-    return {
-      value: { error: { name: 'Error', message: "The listener's result is no longer kept.", fields: {} } },
-    }
+  try {
+    if (id === undefined) throw notFound()
+    return await pollJob(
+      caller,
+      id,
+      { actor: systemActor('dispatch', scope), want: { kind: 'result' } },
+      watch,
+    )
+  } catch (error) {
+    if (!(error instanceof JobError && error.code === 'not-found')) throw error
   }
-  if (!ended) return undefined
-  const { status, reason, result, error } = ended satisfies JobOutcome
-  if (status === 'completed') return { value: { value: result } }
+  watch?.cancel()
+  // A recent event's job may not have been created yet.
+  if (Date.now() - timeOf(seq) < LIMITS.eventMemoryMs) return undefined
   return {
-    value: {
-      error: error ?? { name: 'Error', message: reason ?? `The listener was ${status}.`, fields: {} },
-    },
+    value: { error: { name: 'Error', message: "The listener's result is no longer kept.", fields: {} } },
   }
 }
 
-function lazyResult(listener: string, fetch: () => Promise<StoredOutcome>): ListenerResult {
+function lazyResult(listener: string, fetch: () => Promise<StoredResult>): ListenerResult {
   let outcome: Promise<ListenerOutcome> | undefined
   return {
     listener,
@@ -132,13 +135,14 @@ export async function dispatchEvent(
 ): Promise<Dispatched> {
   const { runtime, effects } = caller
   const { scope = caller.scope } = options
+  const identity = { name: `dispatch ${event.name}`, target: options.scope, detail: [event.data, options.id] }
   const {
     id,
     fresh,
     seq = 0,
     inline,
     recipients,
-  } = await effects.perform(`dispatch ${event.name}`, async (effect) => {
+  } = await effects.perform(identity, async (effect) => {
     const id = options.id === undefined ? effect.nonce : `id:${options.id}`
     const envelope = checked(classed(caller, event), { id, scope, depth: caller.depth + 1 })
     const actor = await caller.actor()
@@ -161,8 +165,9 @@ export async function dispatchEvent(
     }
   })
   const later = recipients.map((to) => {
-    const poll = (): Promise<Ready<StoredOutcome>> => pollListener(caller, scope, seq, to)
-    return lazyResult(to.listener, () => effects.until(`listener ${to.listener}`, poll, LIMITS.defaultWaitMs))
+    const poll: Poll<StoredResult> = (watch) => pollListener(caller, { scope, seq, to }, watch)
+    const wait = { name: `listener ${to.listener}`, target: String(seq) }
+    return lazyResult(to.listener, () => effects.until(wait, poll, LIMITS.defaultWaitMs))
   })
   const done = inline.map(({ listener, ...outcome }) => lazyResult(listener, async () => outcome))
   return { id, fresh, results: [...done, ...later] }

@@ -9,12 +9,11 @@ import type { Scope } from '../../core/scope.ts'
 import type { Envelope } from '../../events/event.ts'
 import type { LoggedEvent } from '../../events/event-log.ts'
 import { type Answer, callObject } from '../../rpc/call.ts'
-import type { StoredError } from '../../rpc/stored-error.ts'
+import type { News } from '../state/calls.ts'
 import type { Control } from '../state/control.ts'
 import type { JobDetails, JobInfo } from '../state/info.ts'
-import type { JobOutcome, Want } from '../state/observe.ts'
 import type { Press, PressVerdict } from '../state/presses.ts'
-import type { Quota } from '../state/record.ts'
+import type { Quota, Want, Watcher } from '../state/record.ts'
 import type { TimingOptions } from '../state/timing.ts'
 
 export interface CreateRequest {
@@ -57,25 +56,33 @@ export interface AskRequest {
   args: unknown[]
 }
 
+export interface ObserveRequest {
+  actor: Actor
+  want: Want
+  /** Which job is meant, if others have had its key. */
+  createdAt?: number
+  /** Who is to be woken with the answer, if there is none yet. */
+  watcher?: Omit<Watcher, 'want'>
+}
+
 export interface JobStub {
   create(request: CreateRequest): Promise<Answer<Created>>
   control(request: ControlRequest): Promise<Answer<JobDetails>>
   details(actor: Actor): Promise<Answer<JobDetails>>
-  /** If there is no answer yet, the job `watcherId` is woken when there may be. */
-  observe(actor: Actor, want: Want, watcherId?: string): Promise<Answer<Ready<unknown>>>
+  observe(request: ObserveRequest): Promise<Answer<Ready<unknown>>>
   invoke(actor: Actor, key: string, name: string, args: unknown[]): Promise<Answer<unknown>>
   ask(request: AskRequest): Promise<Answer<unknown>>
   /** Events from the bus. False means that there is no job here to send any more to. */
   deliver(events: LoggedEvent[]): Promise<Answer<boolean>>
   press(press: Press): Promise<Answer<PressVerdict>>
-  /** A job that this one watches has changed. */
-  wake(changedId: string): Promise<Answer<void>>
+  /** What a wait asked to be told under the name `source` has happened. Without `news`, it asks again. */
+  wake(source: string, news?: News): Promise<Answer<void>>
   /** The job's guardian has ended. */
   release(guardianId: string): Promise<Answer<void>>
   /** The jobs whose end this one waits for. */
   awaiting(): Promise<Answer<string[]>>
-  /** How a listener's job ended, or null until it has. Undefined means that there is no job here. */
-  outcome(): Promise<Answer<(JobOutcome & { error?: StoredError }) | null | undefined>>
+  /** From the bus, for a listener's job, which has no row: sets its alarm again. False means that there is no job here. */
+  checkAlarm(): Promise<Answer<boolean>>
   /** From the sweep: sets the alarm again and rewrites the row. False means that there is no job here. */
   poke(): Promise<Answer<boolean>>
   /** Ends the job without running any of its code, and deletes its storage and its row. */

@@ -3,6 +3,7 @@ import { Toolkit } from '../../context/toolkit.ts'
 import type { EffectContext } from '../../core/effects.ts'
 import type { Level } from '../../core/levels.ts'
 import type { BaseEvent, EventClass } from '../../events/event.ts'
+import type { EventKey } from '../../events/match.ts'
 import { type Duration, parseDuration, type Schedule } from '../../time/index.ts'
 import type { Intent } from '../state/activation.ts'
 import type { PlanCost } from '../state/cost.ts'
@@ -12,7 +13,7 @@ import type { MissedPolicy, TimingOptions } from '../state/timing.ts'
 import { RunManager } from './manager.ts'
 import type { JobCaller, Waiter } from './services.ts'
 
-/** The run that is under way. Every field is the same on each replay. */
+/** The run that is under way. Every field but `wokeAt` is the same on each replay. */
 export interface RunInfo {
   /** The occurrence, the event's time, or when a manual run was asked for, in epoch milliseconds. */
   dueAt: number
@@ -26,6 +27,8 @@ export interface RunInfo {
   manual: boolean
   /** Counts runs from 1, since the job was last started. */
   number: number
+  /** When the run last woke. Use it in wording only, such as to say that a message which was retried is late. */
+  wokeAt: number
 }
 
 /** The first argument of each of a job's `publicMethods`. */
@@ -42,6 +45,18 @@ export interface WaitOptions<T> {
   check?(candidate: T): boolean
   /** After this long the wait throws a WaitTimeoutError. The default is 7 days. */
   timeout?: Duration
+}
+
+/** The options of `waitForEvent`. */
+export interface EventWaitOptions<T> extends WaitOptions<T> {
+  /**
+   * Values that the event's `data` must have, by name or dotted path. Unlike `check`, it keeps other events from
+   * waking the job.
+   *
+   * @example
+   * await this.manager.waitForEvent('order.paid', { key: { 'order.id': this.data.orderId } })
+   */
+  key?: EventKey
 }
 
 /** What the engine gives a job's instance. */
@@ -84,6 +99,8 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
   static upgrade?(data: never, fromVersion: number): object
   /** How often a step, or the hook's own code, is tried before the run fails. */
   static attempts = 5
+  /** How long an outage its effects outlast, such as `'2d'`. Without it, an effect fails after 16 tries, in about an hour. */
+  static outage?: Duration
   /** How long a hook may work without a pause. Waits do not count. At most 14 minutes. */
   static timeout: Duration = '5m'
   /** How long a finished job can still be looked at. */

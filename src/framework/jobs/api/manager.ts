@@ -12,7 +12,7 @@ import { decide } from '../state/permissions.ts'
 import { pickTiming, type TimingOptions } from '../state/timing.ts'
 import { type Dispatched, type DispatchOptions, dispatchEvent } from './dispatch.ts'
 import { type AuditFilter, findAudit, findJobs, type JobFilter } from './find.ts'
-import type { AnyJob, Job, JobClass, WaitOptions } from './job.ts'
+import type { AnyJob, EventWaitOptions, Job, JobClass } from './job.ts'
 import type { CreateRequest } from './job-stub.ts'
 import { callJob } from './job-stub.ts'
 import { type JobProxy, proxyOf } from './proxy.ts'
@@ -80,7 +80,7 @@ export class JobManager {
 
   /** The job, fresh from its object, or null if there is none that the caller may see (of that class, if given). */
   async get<J extends AnyJob = AnyJob>(job: JobRef, jobClass?: JobClass<J>): Promise<DetailedJob<J> | null> {
-    const details = await this.#caller.effects.read('manager.get', async () => {
+    const details = await this.#caller.effects.read({ name: 'manager.get', target: idOf(job) }, async () => {
       const actor = await this.#caller.actor()
       return callJob(this.#caller.runtime.env, idOf(job), (object) => object.details(actor)).catch(
         (error) => {
@@ -121,7 +121,8 @@ export class JobManager {
     filter: JobFilter<J> = {},
   ): Promise<{ jobs: JobProxy<J>[]; cursor: string | null }> {
     const { runtime, scope, effects } = this.#caller
-    const { jobs, cursor } = await effects.read('manager.find', async () =>
+    const detail = JSON.stringify(filter, (_, value) => (typeof value === 'function' ? value.type : value))
+    const { jobs, cursor } = await effects.read({ name: 'manager.find', detail }, async () =>
       findJobs(runtime, await this.#caller.actor(), scope, filter),
     )
     return { jobs: jobs.map((info) => proxyOf<J, JobInfo>(this.#caller, info)), cursor }
@@ -130,7 +131,7 @@ export class JobManager {
   /** One page of the audit log, newest first. Below HIGH it holds only the caller's own operations. */
   audit(filter: AuditFilter = {}): Promise<{ entries: AuditEntry[]; cursor: string | null }> {
     const { runtime, scope, effects } = this.#caller
-    return effects.read('manager.audit', async () =>
+    return effects.read({ name: 'manager.audit', detail: filter }, async () =>
       findAudit(runtime, await this.#caller.actor(), scope, filter),
     )
   }
@@ -212,7 +213,8 @@ export class JobManager {
 
   async #control<J extends AnyJob>(job: JobRef, control: Control): Promise<DetailedJob<J>> {
     const { runtime, effects, depth } = this.#caller
-    const details = await effects.perform(`manager.${control.verb}`, async ({ key }) => {
+    const identity = { name: `manager.${control.verb}`, target: idOf(job), detail: control }
+    const details = await effects.perform(identity, async ({ key }) => {
       const actor = await this.#caller.actor()
       return callJob(runtime.env, idOf(job), (object) => object.control({ actor, key, depth, control }))
     })
@@ -230,9 +232,9 @@ export class RunManager extends JobManager {
   }
 
   /** Waits, at no cost, for an event of a class or with a name. It sees all since the run was due. */
-  waitForEvent<E extends BaseEvent>(target: EventClass<E>, options?: WaitOptions<E>): Promise<E>
-  waitForEvent(target: string, options?: WaitOptions<CustomEvent>): Promise<CustomEvent>
-  waitForEvent(target: EventClass | string, options: WaitOptions<BaseEvent> = {}): Promise<BaseEvent> {
+  waitForEvent<E extends BaseEvent>(target: EventClass<E>, options?: EventWaitOptions<E>): Promise<E>
+  waitForEvent(target: string, options?: EventWaitOptions<CustomEvent>): Promise<CustomEvent>
+  waitForEvent(target: EventClass | string, options: EventWaitOptions<BaseEvent> = {}): Promise<BaseEvent> {
     return this.#waiter.waitForEvent(target, options)
   }
 }
@@ -247,7 +249,8 @@ export async function createJob<J extends AnyJob>(
 ): Promise<CreatedJob<J>> {
   const { runtime, effects, depth } = caller
   const stored = storable(data, "The job's data", LIMITS.jobDataBytes)
-  const info = await effects.perform(`manager.create ${type}`, async ({ key: origin }) => {
+  const identity = { name: `manager.create ${type}`, detail: [stored, options, register] }
+  const info = await effects.perform(identity, async ({ key: origin }) => {
     const { scope = caller.scope, ownerId = caller.ownerId, level, quota } = options
     const key = options.key ?? (runtime.cogs.jobs.get(type)?.jobClass.singleton ? '' : undefined)
     const id = await (key === undefined ? deriveJobId(scope, origin) : deriveJobId(scope, type, key))

@@ -1,11 +1,13 @@
-import type { Ready } from '../../core/effects.ts'
+import type { Poll, Ready, Watch } from '../../core/effects.ts'
+import { checksum } from '../../core/ids.ts'
 import { JobError } from '../../core/job-error.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { type Duration, parseDuration } from '../../time/index.ts'
 import type { JobDetails, JobInfo } from '../state/info.ts'
-import type { JobOutcome, QueuePage, Want } from '../state/observe.ts'
+import type { JobOutcome, QueuePage } from '../state/observe.ts'
+import type { Want } from '../state/record.ts'
 import type { AnyJob } from './job.ts'
-import { callJob } from './job-stub.ts'
+import { callJob, type ObserveRequest } from './job-stub.ts'
 import type { JobCaller } from './services.ts'
 
 type Method = (...args: never[]) => unknown
@@ -20,7 +22,11 @@ export const waitMs = (timeout: Duration | undefined): number =>
   timeout === undefined ? LIMITS.defaultWaitMs : parseDuration(timeout)
 
 /** Throws if `target` waits, through any number of jobs, for the end of the job that asks. */
-async function refuseDeadlock({ runtime }: JobCaller, waiterId: string, target: string): Promise<void> {
+async function refuseDeadlock(
+  runtime: JobCaller['runtime'],
+  waiterId: string,
+  target: string,
+): Promise<void> {
   const reached = new Set([target])
   for (const id of reached) {
     if (id === waiterId) {
@@ -31,15 +37,19 @@ async function refuseDeadlock({ runtime }: JobCaller, waiterId: string, target: 
   }
 }
 
-/** Asks a job once. A job that asks is woken when the answer may have changed. */
-export async function pollJob<T>(caller: JobCaller, id: string, want: Want): Promise<Ready<T>> {
-  const { runtime, waiter } = caller
-  const actor = await caller.actor()
-  const ready = await callJob(runtime.env, id, (job) => job.observe(actor, want, waiter?.id))
-  if (!ready && waiter && want.kind === 'done') {
-    waiter.awaitEnd(id, true)
-    await refuseDeadlock(caller, waiter.id, id)
-  }
+/** Asks a job once. A job that asks is woken with the answer, when there is one. */
+export async function pollJob<T>(
+  { runtime, waiter }: JobCaller,
+  id: string,
+  request: Omit<ObserveRequest, 'watcher'>,
+  watch?: Watch,
+): Promise<Ready<T>> {
+  const source = `${id}/${checksum([request.createdAt, request.want])}`
+  const awaitsEnd = request.want.kind === 'done'
+  const watcher = waiter && watch && { jobId: waiter.id, source, until: watch.deadline }
+  watch?.expect(source, awaitsEnd ? id : undefined)
+  const ready = await callJob(runtime.env, id, (job) => job.observe({ ...request, watcher }))
+  if (!ready && watcher && awaitsEnd) await refuseDeadlock(runtime, watcher.jobId, id)
   return ready as Ready<T>
 }
 
@@ -47,15 +57,17 @@ export async function pollJob<T>(caller: JobCaller, id: string, want: Want): Pro
 class JobHandle<J extends AnyJob> {
   readonly #caller: JobCaller
   readonly #id: string
+  readonly #createdAt: number
 
-  constructor(caller: JobCaller, id: string) {
+  constructor(caller: JobCaller, { id, createdAt }: JobInfo) {
     this.#caller = caller
     this.#id = id
+    this.#createdAt = createdAt
   }
 
   /** The job as it is now, from its own object. */
   details(): Promise<JobDetails<J['data']>> {
-    return this.#caller.effects.read('job.details', async () => {
+    return this.#caller.effects.read({ name: 'job.details', target: this.#id }, async () => {
       const actor = await this.#caller.actor()
       return callJob(this.#caller.runtime.env, this.#id, (job) => job.details(actor))
     })
@@ -66,7 +78,8 @@ class JobHandle<J extends AnyJob> {
     name: K,
     ...args: Args<J['methods'][K]>
   ): Promise<Returned<J['methods'][K]>> {
-    return this.#caller.effects.perform(`job.call ${name}`, async ({ key }) => {
+    const identity = { name: `job.call ${name}`, target: this.#id, detail: args }
+    return this.#caller.effects.perform(identity, async ({ key }) => {
       const actor = await this.#caller.actor()
       return callJob(this.#caller.runtime.env, this.#id, (job) => job.invoke(actor, key, name, args))
     }) as Promise<Returned<J['methods'][K]>>
@@ -93,10 +106,7 @@ class JobHandle<J extends AnyJob> {
 
   /** Waits until the job completes, fails or is killed. */
   waitUntilDone(options?: Timeout): Promise<JobOutcome<Returned<J['onRun']>>> {
-    const ended = this.#until<JobOutcome<Returned<J['onRun']>>>('the end', { kind: 'done' }, options)
-    const forget = (): void => this.#caller.waiter?.awaitEnd(this.#id, false)
-    ended.then(forget, forget)
-    return ended
+    return this.#until('the end', { kind: 'done' }, options)
   }
 
   /** Waits until the job has no run under way or due. */
@@ -105,8 +115,13 @@ class JobHandle<J extends AnyJob> {
   }
 
   #until<T>(what: string, want: Want, options?: Timeout): Promise<T> {
-    const poll = (): Promise<Ready<T>> => pollJob(this.#caller, this.#id, want)
-    return this.#caller.effects.until(`${what} of job ${this.#id}`, poll, waitMs(options?.timeout), this.#id)
+    const caller = this.#caller
+    // A wait is for this very job. A plain read is of whichever has its key now.
+    const createdAt = 'wait' in want && !want.wait ? undefined : this.#createdAt
+    const poll: Poll<T> = async (watch) =>
+      pollJob(caller, this.#id, { actor: await caller.actor(), want, createdAt }, watch)
+    const identity = { name: `${what} of job ${this.#id}`, detail: [want, createdAt] }
+    return caller.effects.until(identity, poll, waitMs(options?.timeout))
   }
 }
 
@@ -117,5 +132,5 @@ export function proxyOf<J extends AnyJob, Info extends JobInfo>(
   caller: JobCaller,
   info: Info,
 ): JobProxy<J> & Info {
-  return Object.assign(new JobHandle<J>(caller, info.id), info)
+  return Object.assign(new JobHandle<J>(caller, info), info)
 }

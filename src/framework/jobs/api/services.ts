@@ -4,7 +4,7 @@ import type { CogIndex, Services } from '../../context/services.ts'
 import type { Caller } from '../../context/toolkit.ts'
 import type { BaseEvent, EventClass } from '../../events/event.ts'
 import type { Traits } from '../state/record.ts'
-import type { JobClass, WaitOptions } from './job.ts'
+import type { EventWaitOptions, JobClass } from './job.ts'
 
 /** A job class that a loaded cog lists. */
 export interface JobEntry {
@@ -23,9 +23,8 @@ export type JobServices = Services<JobIndex>
 /** What a job's run lends to its manager. */
 export interface Waiter {
   id: string
-  awaitEnd(jobId: string, waiting: boolean): void
   guarding(jobId: string): void
-  waitForEvent(target: EventClass | string, options: WaitOptions<BaseEvent>): Promise<BaseEvent>
+  waitForEvent(target: EventClass | string, options: EventWaitOptions<BaseEvent>): Promise<BaseEvent>
 }
 
 export interface JobCaller extends Caller<JobServices> {

@@ -57,6 +57,7 @@ export function traitsOf(jobClass: JobClass): Traits {
       'a planCost such as { perRun: 4 }, in numbers from 0',
     ],
   ]
+  parseDuration(jobClass.outage ?? 0)
   const unmet = checks.find(([valid]) => !valid)
   if (unmet) throw new CogworkError('setup', `The job class ${jobClass.name} needs ${unmet[1]}.`)
   return {

@@ -7,22 +7,24 @@ import type { Actor } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import type { LoggedEvent } from '../../events/event-log.ts'
 import { type Answer, answer } from '../../rpc/call.ts'
-import type { StoredError } from '../../rpc/stored-error.ts'
 import { describeError, log } from '../../telemetry/log.ts'
-import type { AskRequest, ControlRequest, Created, CreateRequest, JobStub } from '../api/job-stub.ts'
+import type { AskRequest, ControlRequest, Created, CreateRequest, JobStub, ObserveRequest } from '../api/job-stub.ts'
 import type { JobServices } from '../api/services.ts'
 import { adopt, eventCheck } from '../run/instance.ts'
 import { Runner } from '../run/runner.ts'
 import { recheckHold } from '../state/binding.ts'
+import type { News } from '../state/calls.ts'
 import { codeDueAt, isRemovable } from '../state/due.ts'
 import { receive } from '../state/inbox.ts'
 import { detailsOf, type JobDetails } from '../state/info.ts'
+import { awaitedJobs, takeNews } from '../state/journal.ts'
 import { expireUnregistered, markErased } from '../state/lifecycle.ts'
 import { invalidateRow, retrySync } from '../state/mirror.ts'
-import { type JobOutcome, observe, type Want } from '../state/observe.ts'
+import { generationOf, observe } from '../state/observe.ts'
 import { acceptPress, type Press, type PressVerdict } from '../state/presses.ts'
-import { addWatcher, setGuardian } from '../state/relations.ts'
+import { setGuardian } from '../state/relations.ts'
 import { isFinal } from '../state/status.ts'
+import { addWatcher } from '../state/watchers.ts'
 import { JobStore } from '../storage/job-store.ts'
 import { Syncer } from '../storage/sync.ts'
 import { Creator } from './creation.ts'
@@ -62,7 +64,7 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
         const job = store.require()
         const refusal = control(runtime, job, request, full ?? overBudget)
         const details = detailsOf(job)
-        this.#changed()
+        this.#changed(!refusal && request.control.verb === 'modify' && request.actor.id !== job.id)
         return { refusal, details }
       })
       await syncer.flush()
@@ -79,12 +81,12 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
     })
   }
 
-  observe(actor: Actor, want: Want, watcherId?: string): Promise<Answer<Ready<unknown>>> {
+  observe({ actor, want, createdAt, watcher }: ObserveRequest): Promise<Answer<Ready<unknown>>> {
     return this.#serve(({ store }) => {
       const job = requireReadable(store.require(), actor)
-      const ready = observe(job, want, Date.now())
-      if (ready || watcherId === undefined) return ready
-      addWatcher(job, watcherId)
+      const ready = observe(generationOf(job, createdAt), want, Date.now())
+      if (ready || !watcher) return ready
+      addWatcher(job, { ...watcher, want }, Date.now())
       store.save()
       return undefined
     })
@@ -123,14 +125,11 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
     })
   }
 
-  wake(changedId: string): Promise<Answer<void>> {
+  wake(source: string, news?: News): Promise<Answer<void>> {
     return this.#serve(({ store }) => {
       const active = store.visible?.active
       if (!active) return
-      for (const pending of Object.values(active.pending)) {
-        if (pending.watch?.jobId === changedId) delete pending.watch
-      }
-      active.woken = true
+      takeNews(active, source, news)
       this.#changed()
     })
   }
@@ -144,16 +143,19 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
   }
 
   awaiting(): Promise<Answer<string[]>> {
-    return this.#serve(({ store }) => store.visible?.active?.awaiting ?? [])
+    return this.#serve(({ store }) => (store.visible?.active ? awaitedJobs(store.visible.active) : []))
   }
 
-  outcome(): Promise<Answer<(JobOutcome & { error?: StoredError }) | null | undefined>> {
-    return this.#serve(({ store }) => {
-      const job = store.visible
-      if (!job) return undefined
-      if (!isFinal(job.status)) return null
-      const error = job.status === 'failed' ? (job.lastError ?? undefined) : undefined
-      return { status: job.status, reason: job.reason, result: job.result, error }
+  checkAlarm(): Promise<Answer<boolean>> {
+    return this.#serve(async ({ store }) => {
+      const { job } = store
+      if (!job) return false
+      // A row lets the sweep look after it from now on.
+      if (!isFinal(job.status)) invalidateRow(job)
+      store.alarm.invalidate()
+      await store.alarm.learn()
+      store.save()
+      return true
     })
   }
 
@@ -228,9 +230,9 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
     }
   }
 
-  #changed(): void {
+  #changed(edit = false): void {
     this.#parts?.store.save()
-    this.#parts?.runner.notify()
+    this.#parts?.runner.notify(edit)
   }
 
   async #open(): Promise<Parts> {

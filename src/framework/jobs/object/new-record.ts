@@ -9,6 +9,7 @@ import { invalidateSubscription } from '../state/mirror.ts'
 import { inheritOutbox } from '../state/outbox.ts'
 import { type JobRecord, RECORD_FORMAT, type Traits } from '../state/record.ts'
 import { changeTiming, overrideTiming, type TimingOptions, UNSCHEDULED } from '../state/timing.ts'
+import { inheritWatchers } from '../state/watchers.ts'
 import { inheritWork } from '../state/work.ts'
 
 const ABSENT_LISTENER: Traits = {
@@ -63,5 +64,6 @@ export function newRecord(
 export function inherit(job: JobRecord, former: JobRecord): void {
   invalidateSubscription(job)
   inheritOutbox(job, former)
+  inheritWatchers(job, former)
   inheritWork(job, former)
 }

@@ -13,18 +13,20 @@ import type { JobEntry, JobServices } from '../api/services.ts'
 import { adopt, labelOf, quietInstance, synchronously, validate } from '../run/instance.ts'
 import { setData, setLabel, storableData } from '../state/content.ts'
 import { applyVerb, type Control, proposeChange } from '../state/control.ts'
+import { applyEdit, choose, tryAfresh } from '../state/edits.ts'
 import { completeIfSpent, wrongState } from '../state/lifecycle.ts'
 import { invalidateRow } from '../state/mirror.ts'
 import { announce, dequeue, enqueue, referenceTo } from '../state/outbox.ts'
 import { decide } from '../state/permissions.ts'
 import { noteDone, wasDone } from '../state/recent.ts'
-import type { JobRecord } from '../state/record.ts'
-import { wakeWatchers } from '../state/relations.ts'
+import type { Choice, JobRecord } from '../state/record.ts'
 import { applyTiming, extendChain } from '../state/schedule.ts'
 import { isFinal } from '../state/status.ts'
 
 /** Reached only while D1 or the bus is down. */
 const MAX_OUTBOX = 1500
+/** What these verbs say of a run that is held over its code. */
+const CHOICES: Partial<Record<Control['verb'], Choice>> = { resume: 'same', run: 'anew' }
 const STARTING: Control['verb'][] = ['start', 'restart', 'run']
 
 export function requireReadable(job: JobRecord, actor: Actor): JobRecord {
@@ -43,6 +45,9 @@ function apply(runtime: JobServices, job: JobRecord, request: ControlRequest, no
   if (control.verb !== 'modify') {
     if (STARTING.includes(control.verb)) extendChain(job, depth, now)
     adopt(runtime, job)
+    const choice = CHOICES[control.verb]
+    if (choice && choose(job, choice)) return
+    if (control.verb === 'resume' && job.status === 'paused') tryAfresh(job)
     applyVerb(job, control, actor.id, now)
     return
   }
@@ -53,8 +58,10 @@ function apply(runtime: JobServices, job: JobRecord, request: ControlRequest, no
   const { schedule } = timing
   if (schedule !== job.timing.schedule && schedule?.kind === 'once' && schedule.at <= now)
     extendChain(job, depth, now)
+  const retimed = schedule !== job.timing.schedule
   setData(job, data)
   applyTiming(job, timing, now)
+  applyEdit(job, { keys: Object.keys(control.change.data ?? {}), retimed, own: actor.id === job.id })
   setLabel(job, labelOf(runtime, jobClass, job))
   completeIfSpent(job, now)
 }
@@ -92,7 +99,6 @@ export function control(
     apply(runtime, job, request, Date.now())
     noteDone(job, key)
     invalidateRow(job)
-    wakeWatchers(job)
   } catch (error) {
     if (!(error instanceof CogworkError)) throw error
     refusal = error

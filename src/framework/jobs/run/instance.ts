@@ -60,7 +60,7 @@ export function quietInstance(runtime: JobServices, jobClass: JobClass, job: Job
     unloaded: new Set(),
     depth: 0,
     effects: { perform: outsideRun, read: outsideRun, until: outsideRun },
-    waiter: { id: job.id, awaitEnd: outsideRun, guarding: outsideRun, waitForEvent: outsideRun },
+    waiter: { id: job.id, guarding: outsideRun, waitForEvent: outsideRun },
     get run(): never {
       return outsideRun()
     },

@@ -1,35 +1,35 @@
 // What a failed run keeps of its journal, for when it is made again.
-import type { Activation, JournalEntry } from '../state/record.ts'
 
-/** How far the code had come when it was given each error: the number of effects that it had asked for. */
-export type ErrorsGiven = ReadonlyMap<JournalEntry, number>
+import type { JournalEntry } from '../state/calls.ts'
+import { forget, forgetRefusals } from '../state/journal.ts'
+import type { Activation } from '../state/record.ts'
+
+/** The course of one replay, counted in the calls that the code had made. */
+export interface History {
+  /** When each outcome's call was made. */
+  asked: Map<JournalEntry, number>
+  /** When each error was given. */
+  errorsGiven: Map<JournalEntry, number>
+}
 
 /** When the code threw an error of its own, the last one that it was given is the cause, unless it got over that. */
-function likelyCause(journal: JournalEntry[], given: ErrorsGiven): JournalEntry | undefined {
-  const [last, asked = 0] = [...given].at(-1) ?? []
-  return journal.some(({ call, read, error }) => call >= asked && !read && !error) ? undefined : last
+function likelyCause({ asked, errorsGiven }: History): JournalEntry | undefined {
+  const [last, givenAt = 0] = [...errorsGiven].at(-1) ?? []
+  return [...asked].some(([{ kind, error }, at]) => at >= givenAt && kind !== 'read' && !error)
+    ? undefined
+    : last
 }
-
-/** What was read after the last change is read again, since it may have been put right meanwhile. */
-const withoutLastReads = (journal: JournalEntry[]): JournalEntry[] =>
-  journal.slice(0, journal.findLastIndex((entry) => !entry.read) + 1)
 
 /** Drops the error that ended the run, those that came beside it, and all that the code did about them. */
-export function planRerun(
-  { journal, forks }: Activation,
-  given: ErrorsGiven,
-  cause: JournalEntry | undefined = likelyCause(journal, given),
-): Pick<Activation, 'journal' | 'forks'> {
-  const first = cause && [...given].find(([, asked]) => asked > cause.call)
-  if (!first) return { journal: withoutLastReads(journal), forks }
-  const [error, fork] = first
-  const cut = journal.indexOf(error)
-  const kept = journal.filter((entry, index) => index < cut || (entry.call < fork && !entry.error))
-  return { journal: withoutLastReads(kept), forks: [...forks, fork] }
-}
-
-/** An effect keeps its key, unless an earlier try had gone another way by then and may have used it. */
-export function effectKey({ key, forks }: Activation, call: number): string {
-  const passed = forks.filter((fork) => fork <= call).length
-  return passed === 0 ? `${key}/${call}` : `${key}/${call}~${passed}`
+export function prepareRerun(activation: Activation, history: History, cause = likelyCause(history)): void {
+  const { asked, errorsGiven } = history
+  const first = cause && [...errorsGiven].find(([, givenAt]) => givenAt > (asked.get(cause) ?? 0))
+  if (first) {
+    const [error, fork] = first
+    const later = activation.journal.slice(activation.journal.indexOf(error))
+    const answers = new Set(later.filter((entry) => (asked.get(entry) ?? -1) >= fork))
+    activation.journal = activation.journal.filter((entry) => !answers.has(entry))
+    forget(activation, new Set(later.filter((entry) => entry.error && !answers.has(entry) && !entry.retired)))
+  }
+  forgetRefusals(activation)
 }

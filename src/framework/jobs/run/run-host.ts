@@ -1,6 +1,6 @@
 // What a job's instance reaches through `this` while one of its hooks runs.
 
-import type { EffectContext, Ready } from '../../core/effects.ts'
+import type { EffectContext } from '../../core/effects.ts'
 import { PermanentError } from '../../core/errors.ts'
 import { storable } from '../../core/json.ts'
 import type { Actor } from '../../core/levels.ts'
@@ -8,22 +8,26 @@ import { LIMITS } from '../../core/limits.ts'
 import type { Scope } from '../../core/scope.ts'
 import { checkModal } from '../../discord/message.ts'
 import { ancestry, type BaseEvent, type Envelope, type EventClass, unseal } from '../../events/event.ts'
-import { hears, isCustom, isPattern, isReservedName, matches, selectorOf } from '../../events/match.ts'
-import type { JobHost, RunInfo, WaitOptions } from '../api/job.ts'
+import { timeOf } from '../../events/event-log.ts'
+import { hears, isCustom, isPattern, isReservedName, keyed, matches, selectorOf } from '../../events/match.ts'
+import type { AnyJob, EventWaitOptions, JobHost, RunInfo, WaitOptions } from '../api/job.ts'
 import { waitMs } from '../api/proxy.ts'
 import type { JobServices, Waiter } from '../api/services.ts'
 import type { Ending, Intent } from '../state/activation.ts'
 import { addOutput } from '../state/content.ts'
-import { receiveEarlier, takeEvent, waitsBeginAfter } from '../state/inbox.ts'
+import { peekEvent, receiveEarlier, takeEvent, trimDeclinedEvents, waitsBeginAfter } from '../state/inbox.ts'
 import { describeSelector } from '../state/info.ts'
-import { componentIdOf } from '../state/presses.ts'
-import type { Activation, ComponentAnswer, ComponentRule, JobRecord, PendingCall } from '../state/record.ts'
-import { addGuarded, wakeWatchers } from '../state/relations.ts'
+import { componentIdOf, takeAnswer, trimDeclinedAnswers } from '../state/presses.ts'
+import type { Activation, ComponentAnswer, ComponentRule, JobRecord } from '../state/record.ts'
+import { addGuarded } from '../state/relations.ts'
 import { changeTiming, type TimingOptions } from '../state/timing.ts'
 import type { JobStore } from '../storage/job-store.ts'
 import type { Syncer } from '../storage/sync.ts'
+import { outsideRun } from './ambient.ts'
+import type { Answerer } from './call.ts'
 import { callerFor, synchronously } from './instance.ts'
-import type { Replay } from './replay.ts'
+import type { Mistakes } from './mistakes.ts'
+import { gistOf, printOf, RunEffects } from './run-effects.ts'
 
 export interface RunParts {
   runtime: JobServices
@@ -31,7 +35,9 @@ export interface RunParts {
   syncer: Syncer
   job: JobRecord
   activation: Activation
-  replay: Replay
+  answerer: Answerer
+  mistakes: Mistakes
+  data: object
   unloaded: ReadonlySet<string>
   attempts: number
 }
@@ -57,7 +63,7 @@ export class RunHost implements JobHost, Waiter {
   readonly actor: () => Promise<Actor>
   readonly id: string
   readonly record: JobRecord
-  readonly effects: Replay
+  readonly effects: RunEffects
   readonly unloaded: ReadonlySet<string>
   readonly depth: number
   readonly data: object
@@ -66,6 +72,7 @@ export class RunHost implements JobHost, Waiter {
   readonly asked: Pick<Ending, 'intent' | 'timing'> = { timing: [] }
   /** How many `blockQueue` calls are open. */
   blocks = 0
+  instance: AnyJob | undefined
   readonly #parts: RunParts
 
   constructor(parts: RunParts) {
@@ -77,10 +84,10 @@ export class RunHost implements JobHost, Waiter {
     this.actor = callerFor(runtime, job).actor
     this.id = job.id
     this.record = job
-    this.effects = parts.replay
+    this.effects = new RunEffects(parts.answerer, parts.mistakes, () => this.instance?.data ?? this.data)
     this.unloaded = parts.unloaded
     this.depth = activation.depth
-    this.data = structuredClone(activation.data)
+    this.data = structuredClone(parts.data)
   }
 
   get run(): RunInfo {
@@ -88,7 +95,8 @@ export class RunHost implements JobHost, Waiter {
     const { task, startedAt } =
       activation.task.hook === 'onRunError' ? (job.failure ?? activation) : activation
     const { dueAt = startedAt, missed = 0, manual = false } = task.hook === 'onRun' ? task : {}
-    return { dueAt, startedAt, lateMs: Math.max(0, startedAt - dueAt), missed, manual, number: job.runs }
+    const lateMs = Math.max(0, startedAt - dueAt)
+    return { dueAt, startedAt, lateMs, missed, manual, number: job.runs, wokeAt: activation.wakeAt }
   }
 
   step<T>(name: string, action: (effect: EffectContext) => T | Promise<T>, attempts?: number): Promise<T> {
@@ -97,17 +105,21 @@ export class RunHost implements JobHost, Waiter {
 
   sleep(until: (now: number) => number): Promise<void> {
     if (!Number.isFinite(until(0))) throw new PermanentError('sleepUntil needs a valid date.')
-    const attempt = async (_key: string, { deadline = 0 }: PendingCall): Promise<Ready<void>> =>
-      Date.now() >= deadline ? { value: undefined } : undefined
-    return this.effects.call({ name: 'sleep', local: true, deadline: until, attempt })
+    return this.effects.call({
+      kind: 'wait',
+      name: 'sleep',
+      print: printOf(until(0)),
+      deadline: until,
+      sleeps: true,
+    })
   }
 
   async block<T>(work: () => Promise<T>): Promise<T> {
     const change = (by: number): void => {
       this.blocks += by
       // A replay passes through blocks that ended long ago.
-      if (this.effects.caughtUp && !this.effects.signal.aborted)
-        this.#parts.activation.blocked = this.blocks > 0
+      const { answerer, activation } = this.#parts
+      if (answerer.caughtUp && !answerer.signal.aborted) activation.blocked = this.blocks > 0
     }
     change(1)
     try {
@@ -117,33 +129,21 @@ export class RunHost implements JobHost, Waiter {
     }
   }
 
-  async waitForEvent(target: EventClass | string, options: WaitOptions<BaseEvent>): Promise<BaseEvent> {
-    const { store, job, activation } = this.#parts
-    requireObtainable(job, target)
-    const selector = selectorOf(target)
-    const known = this.runtime.cogs.eventClasses
-    const classes = typeof target === 'string' ? known : new Map([...known, [target.type, target]])
-    const wanted = (envelope: Envelope): boolean =>
-      hears([selector], job.traits.includeSelf, envelope) &&
-      accepts(options, unseal(structuredClone(envelope), classes))
-    const timeoutMs = waitMs(options.timeout)
-    const envelope = await this.effects.call<Envelope>({
-      name: describeSelector(selector),
-      local: true,
-      deadline: (now) => now + timeoutMs,
-      attempt: async (_key, pending) => {
-        if (!activation.caughtUp.includes(selector)) await this.#listenTo(selector)
-        return takeEvent(store, job, activation, pending, wanted)
-      },
-    })
-    return unseal(envelope, classes)
+  /** It gives the wait's own promise, so that the run can see whether that is still awaited. */
+  waitForEvent(target: EventClass | string, options: EventWaitOptions<BaseEvent>): Promise<BaseEvent> {
+    try {
+      return this.#waitForEvent(target, options)
+    } catch (error) {
+      return Promise.reject(error)
+    }
   }
 
   componentId(name: string, rule: ComponentRule): string {
-    const { job, activation } = this.#parts
+    const { job, activation, answerer } = this.#parts
     const id = componentIdOf(job.id, activation, name)
     if (rule.modal) checkModal({ ...rule.modal, custom_id: id })
-    if (!Object.hasOwn(activation.components, name)) this.effects.touch()
+    if (answerer.dry) return id
+    if (!Object.hasOwn(activation.components, name)) answerer.touch()
     activation.components = {
       ...activation.components,
       [name]: storable(rule, 'The modal', LIMITS.settingBytes),
@@ -152,27 +152,27 @@ export class RunHost implements JobHost, Waiter {
   }
 
   waitForComponent(names: string[], options: WaitOptions<ComponentAnswer>): Promise<ComponentAnswer> {
-    const { answers } = this.#parts.activation
+    const { activation } = this.#parts
     const timeoutMs = waitMs(options.timeout)
     return this.effects.call({
+      kind: 'wait',
       name: `component ${names.join(' or ')}`,
-      local: true,
+      print: printOf([timeoutMs, gistOf(options.check)]),
       deadline: (now) => now + timeoutMs,
-      attempt: async () => {
-        const index = answers.findIndex((answer) => names.includes(answer.name) && accepts(options, answer))
-        return index < 0 ? undefined : { value: answers.splice(index, 1)[0] }
+      peek: () => {
+        const kept = activation.answers.find(
+          ({ answer }) => names.includes(answer.name) && accepts(options, answer),
+        )
+        return kept && { value: kept.answer, at: kept.at, take: () => takeAnswer(activation, kept) }
       },
+      tidy: () => trimDeclinedAnswers(activation, names),
     })
   }
 
   output(kind: 'field' | 'queue', name: string, given: unknown): Promise<void> {
-    const { job } = this.#parts
-    const attempt = async (): Promise<Ready<void>> => {
-      addOutput(job, kind, name, given)
-      wakeWatchers(job)
-      return { value: undefined }
-    }
-    return this.effects.call({ name: `output ${name}`, local: true, attempt })
+    const action = async (): Promise<void> => addOutput(this.record, kind, name, given)
+    const print = printOf(given)
+    return this.effects.call({ kind: 'effect', name: `output ${name}`, print, local: true, action })
   }
 
   intend({ verb, reason }: Intent): void {
@@ -181,28 +181,54 @@ export class RunHost implements JobHost, Waiter {
 
   changeTiming(options: TimingOptions): void {
     // It throws here, where the author can see it, if the options are not valid.
-    changeTiming(this.record.timing, options, Date.now())
+    changeTiming(this.record.timing, options, outsideRun(Date.now))
     this.asked.timing.push(options)
   }
 
-  awaitEnd(jobId: string, waiting: boolean): void {
-    const { activation } = this.#parts
-    // A replay passes the end of an earlier wait for the same job.
-    if (!waiting && Object.values(activation.pending).some(({ watch }) => watch?.jobId === jobId)) return
-    const others = activation.awaiting.filter((id) => id !== jobId)
-    activation.awaiting = waiting ? [...others, jobId] : others
-  }
-
   guarding(jobId: string): void {
-    if (!this.effects.signal.aborted && addGuarded(this.record, jobId)) this.effects.touch()
+    const { answerer } = this.#parts
+    if (!answerer.signal.aborted && addGuarded(this.record, jobId)) answerer.touch()
   }
 
-  async #listenTo(selector: string): Promise<void> {
-    const { store, syncer, job, activation } = this.#parts
+  #waitForEvent(target: EventClass | string, options: EventWaitOptions<BaseEvent>): Promise<BaseEvent> {
+    const { store, job, activation } = this.#parts
+    requireObtainable(job, target)
+    const selector = keyed(selectorOf(target), options.key)
+    const known = this.runtime.cogs.eventClasses
+    const classes = typeof target === 'string' ? known : new Map([...known, [target.type, target]])
+    const wanted = (envelope: Envelope): boolean =>
+      hears([selector], job.traits.includeSelf, envelope) &&
+      accepts(options, unseal(structuredClone(envelope), classes))
+    const timeoutMs = waitMs(options.timeout)
+    const listening = (): boolean => activation.caughtUp.includes(selector)
+    return this.effects.call({
+      kind: 'wait',
+      name: describeSelector(selectorOf(target)),
+      target: options.key && printOf(selector),
+      print: printOf([timeoutMs, gistOf(options.check)]),
+      selector,
+      deadline: (now) => now + timeoutMs,
+      outside: { dueAt: () => (listening() ? null : 0), ask: () => this.#catchUp(selector) },
+      peek: (wait) => {
+        const event = listening() ? peekEvent(store, job, activation, wait, wanted) : undefined
+        return (
+          event && { value: event.envelope, at: timeOf(event.seq), take: () => takeEvent(job, event.seq) }
+        )
+      },
+      tidy: () => trimDeclinedEvents(store, job, selector),
+      revive: (envelope) => unseal(envelope as Envelope, classes),
+    })
+  }
+
+  /** Subscribes to the events, and fetches those that the bus has and the job does not. */
+  async #catchUp(selector: string): Promise<void> {
+    const { store, syncer, job, activation, answerer } = this.#parts
+    const listening = activation.caughtUp.includes(selector)
     if (!activation.selectors.includes(selector)) activation.selectors.push(selector)
-    const earlier = await syncer.catchUp(job, { selector, after: waitsBeginAfter(activation) })
-    this.effects.signal.throwIfAborted()
+    const after = Math.max(waitsBeginAfter(activation), listening ? job.lastEventSeq : 0)
+    const earlier = await syncer.catchUp(job, { selector, after })
+    answerer.signal.throwIfAborted()
     receiveEarlier(store, job, earlier)
-    activation.caughtUp.push(selector)
+    if (!activation.caughtUp.includes(selector)) activation.caughtUp.push(selector)
   }
 }

@@ -2,18 +2,17 @@
 
 import { withTimeout } from '../../core/async.ts'
 import { CogworkError } from '../../core/errors.ts'
-import { asJson } from '../../core/json.ts'
-import { LIMITS } from '../../core/limits.ts'
-import { unseal } from '../../events/event.ts'
-import { reviveError, storeError } from '../../rpc/stored-error.ts'
+import { storeError } from '../../rpc/stored-error.ts'
+import { warn } from '../../telemetry/warning.ts'
 import { parseDuration } from '../../time/index.ts'
-import type { AnyJob } from '../api/job.ts'
 import type { JobEntry, JobServices } from '../api/services.ts'
 import { beginActivation, fail, succeed } from '../state/activation.ts'
 import { hold, releaseHold } from '../state/binding.ts'
-import { mergeData, setLabel, storableData } from '../state/content.ts'
+import { mergeData, setLabel } from '../state/content.ts'
 import { codeDueAt } from '../state/due.ts'
+import { yieldToNewTime } from '../state/edits.ts'
 import { checkBacklog } from '../state/inbox.ts'
+import { freshenLastTurn, OWN_RETRY } from '../state/journal.ts'
 import { moveTo } from '../state/lifecycle.ts'
 import { invalidateRow } from '../state/mirror.ts'
 import type { Activation, JobRecord } from '../state/record.ts'
@@ -23,10 +22,10 @@ import { changeTiming } from '../state/timing.ts'
 import { noteError } from '../state/work.ts'
 import type { JobStore } from '../storage/job-store.ts'
 import type { Syncer } from '../storage/sync.ts'
+import { retryDelayMs } from './attempts.ts'
+import { Execution, type ExecutionEnd } from './execution.ts'
 import { adopt, eventCheck, labelOf } from './instance.ts'
-import { Replay, type ReplayEnd, retryDelayMs } from './replay.ts'
-import { planRerun } from './rerun.ts'
-import { RunHost } from './run-host.ts'
+import { prepareRerun } from './rerun.ts'
 
 /** After any of these an alarm ends, and sets the next for at once. */
 const PER_ALARM = { calls: 20, activations: 100, ms: 30_000 }
@@ -37,15 +36,22 @@ const CRASHING = { times: 10, forMs: 15 * 60_000 }
 const ROW_PATIENCE_MS = 2000
 
 interface Outcome {
-  outcome: 'ok' | 'waiting' | 'retrying' | 'failed' | 'interrupted'
+  outcome: 'ok' | 'waiting' | 'retrying' | 'failed' | 'interrupted' | 'held'
   error?: unknown
+  reason?: string
 }
+
+const unloadedReason = ({ cog }: JobRecord): string => `The ${cog} cog is unloaded here.`
+
+const crashed = (times: number): CogworkError =>
+  new CogworkError('crashed', `The run was cut off ${times} times. It may use too much memory or CPU.`)
 
 export class Runner {
   readonly #runtime: JobServices
   readonly #store: JobStore
   readonly #syncer: Syncer
-  #current: { job: JobRecord; activation: Activation; replay: Replay } | undefined
+  /** The hook that is running, or a long one that is suspended. */
+  #execution: Execution | undefined
   #budget = { calls: 0 }
 
   constructor(runtime: JobServices, store: JobStore, syncer: Syncer) {
@@ -54,12 +60,14 @@ export class Runner {
     this.#syncer = syncer
   }
 
-  /** Tells the run under way, if any, that the record has changed. */
-  notify(): void {
-    if (!this.#current) return
-    const { job, activation, replay } = this.#current
-    if (!this.#store.isCurrent(job) || job.active !== activation || job.status === 'paused') replay.halt()
-    else replay.nudge()
+  /** Tells the run under way, if any, that the record has changed. After an `edit` it starts from the top. */
+  notify(edit = false): void {
+    const execution = this.#execution
+    if (!execution) return
+    const { job, activation } = execution.parts
+    const superseded = !this.#store.isCurrent(job) || job.active !== activation || job.status === 'paused'
+    if (superseded || edit) execution.halt()
+    else execution.nudge()
   }
 
   async runDue(afterCrash: boolean): Promise<void> {
@@ -72,7 +80,9 @@ export class Runner {
     ) {
       const job = this.#due()
       if (!job) return
-      const unloaded = await this.#runtime.unloaded(job.scope, job.held !== null)
+      // While D1 cannot be asked, a job that is held for its cog stays held.
+      const assumed = job.held?.reason === unloadedReason(job) ? new Set([job.cog]) : undefined
+      const unloaded = await this.#runtime.unloaded(job.scope, job.held !== null, assumed)
       if (this.#due() !== job) continue
       const entry = this.#admit(job, unloaded)
       if (entry && this.#due()) {
@@ -92,11 +102,11 @@ export class Runner {
   #admit(job: JobRecord, unloaded: ReadonlySet<string>): JobEntry | undefined {
     const entry = adopt(this.#runtime, job)
     if (typeof entry !== 'string' && !unloaded.has(entry.cog.name)) {
-      releaseHold(job)
+      if (!job.active?.unclear) releaseHold(job)
       checkBacklog(this.#store, job, eventCheck(this.#runtime, entry, job))
       return entry
     }
-    const reason = typeof entry === 'string' ? entry : `The ${job.cog} cog is unloaded here.`
+    const reason = typeof entry === 'string' ? entry : unloadedReason(job)
     hold(job, reason, Date.now())
     const { cog, type: jobType, id: jobId, scope } = job
     void this.#runtime.telemetry.record({
@@ -128,24 +138,21 @@ export class Runner {
     Object.assign(activation, { wakeAt: began, woken: false })
     if (began - activation.startedAt >= CHAIN_GAP_MS) activation.depth = 0
 
-    const timeoutMs = parseDuration(jobClass.timeout)
-    const replay = new Replay(activation, {
-      timeoutMs,
-      afterCrash,
-      budget: this.#budget,
-      save: () => this.#saveProgress(job),
-    })
-    const host = new RunHost({
+    const parts = {
       runtime,
       store,
       syncer,
       job,
       activation,
-      replay,
       unloaded,
-      attempts: jobClass.attempts,
-    })
-    this.#current = { job, activation, replay }
+      jobClass,
+      save: () => this.#saveProgress(job),
+    }
+    if (!this.#execution?.fits(parts)) {
+      this.#execution?.halt()
+      this.#execution = new Execution(parts)
+    }
+    const execution = this.#execution
     const { times = 0, since = began } = activation.crashes ?? {}
     // A run's start is not normally stored, to save a write. Here it is, so that crashes can be counted.
     if (suspect) {
@@ -157,31 +164,26 @@ export class Runner {
       if (again) await withTimeout(syncer.flush(), ROW_PATIENCE_MS, () => {})
       await store.settled()
     }
-    const end = await replay.run(async () => {
-      if (times >= CRASHING.times && began - since >= CRASHING.forMs) {
-        throw new CogworkError(
-          'crashed',
-          `The run was cut off ${times} times. It may use too much memory or CPU.`,
-        )
-      }
-      const instance = new jobClass(host)
-      const result = await this.#callHook(instance, activation)
-      return {
-        data: storableData(instance.data),
-        result: asJson(result, "The run's result", LIMITS.resultBytes),
-      }
-    })
-    this.#current = undefined
+    const crashing = times >= CRASHING.times && began - since >= CRASHING.forMs
+    const end: ExecutionEnd = crashing
+      ? { kind: 'threw', error: crashed(times), final: true }
+      : await execution.advance({
+          timeoutMs: parseDuration(jobClass.timeout),
+          afterCrash,
+          budget: this.#budget,
+        })
 
-    const { outcome, error } = this.#conclude(job, activation, host, end, jobClass.attempts)
-    if (outcome === 'ok' && store.isCurrent(job)) setLabel(job, labelOf(runtime, jobClass, job))
+    const { error, ...outcome } = this.#conclude(execution, end)
+    if (job.active !== activation) this.#execution = undefined
+    if (outcome.outcome === 'ok' && store.isCurrent(job)) setLabel(job, labelOf(runtime, jobClass, job))
     store.save()
     const { cog, type: jobType, id: jobId, scope } = job
     const measured = { durationMs: Date.now() - began, latenessMs }
     await runtime.telemetry.record(
-      { event: 'job.run', outcome, name: task.hook, cog, jobType, jobId, scope, ...measured },
+      { event: 'job.run', ...outcome, name: task.hook, cog, jobType, jobId, scope, ...measured },
       error,
     )
+    await execution.settled()
   }
 
   /** Others may be waiting for an output that the run has just set. */
@@ -191,60 +193,58 @@ export class Runner {
       void this.#syncer.post()
   }
 
-  #callHook(instance: AnyJob, { task }: Activation): unknown {
-    if (task.hook === 'onRun') {
-      const { eventSeq } = task
-      const event = eventSeq && unseal(this.#store.event(eventSeq), this.#runtime.cogs.eventClasses)
-      return instance.onRun(event as never)
-    }
-    if (task.hook === 'onStop') return instance.onStop?.(structuredClone(task.reason))
-    return 'error' in task ? instance[task.hook]?.(reviveError(task.error)) : instance[task.hook]?.()
-  }
-
-  #conclude(
-    job: JobRecord,
-    activation: Activation,
-    host: RunHost,
-    end: ReplayEnd,
-    attempts: number,
-  ): Outcome {
+  #conclude(execution: Execution, end: ExecutionEnd): Outcome {
+    const { job, activation, jobClass } = execution.parts
     const now = Date.now()
     // A kill, stop or pause that came meanwhile wins over whatever the run did.
     if (!this.#store.isCurrent(job) || job.active !== activation) return { outcome: 'interrupted' }
     activation.crashes = null
-    if (job.status === 'paused') return { outcome: 'interrupted' }
-    const suspend = (changes: Partial<Activation>, error: unknown): Outcome => {
+    if (yieldToNewTime(job) || job.status === 'paused') return { outcome: 'interrupted' }
+    const suspend = (changes: Partial<Activation>, error?: unknown): Outcome => {
       Object.assign(activation, changes)
       if (job.status === 'running') moveTo(job, 'waiting')
       if (error !== undefined) noteError(job, storeError(error), now)
       return { outcome: error === undefined ? 'waiting' : 'retrying', error }
     }
+    if (end.kind === 'unclear') {
+      suspend({ unclear: {} })
+      return this.#holdUnclear(job, end.call)
+    }
+    activation.unclear = undefined
+    releaseHold(job)
     if (end.kind === 'suspended') {
-      const blocked = host.effects.caughtUp ? host.blocks > 0 : activation.blocked
+      const blocked = execution.replay.caughtUp ? execution.host.blocks > 0 : activation.blocked
       return suspend({ wakeAt: end.wakeAt, waitingFor: end.waitingFor, blocked }, end.retrying)
     }
     if (end.kind === 'returned') {
       const { data, result } = end.value as { data: object; result: unknown }
+      const { asked } = execution.host
       try {
-        for (const options of host.asked.timing) changeTiming(job.timing, options, now)
+        for (const options of asked.timing) changeTiming(job.timing, options, now)
       } catch (error) {
-        return this.#conclude(job, activation, host, { kind: 'threw', error, final: true }, attempts)
+        return this.#conclude(execution, { kind: 'threw', error, final: true })
       }
-      succeed(
-        job,
-        activation,
-        { ...host.asked, data: mergeData(activation.data, data, job.data), result },
-        now,
-      )
+      succeed(job, activation, { ...asked, data: mergeData(activation.data, data, job.data), result }, now)
       return { outcome: 'ok' }
     }
     const error = end.error ?? new Error('The hook threw null or undefined.')
-    if (!end.final && ++activation.attempts < attempts) {
+    if (!end.final && ++activation.attempts < jobClass.attempts) {
       const notBefore = now + retryDelayMs(activation.attempts)
-      return suspend({ notBefore, wakeAt: notBefore, waitingFor: ['another try'] }, error)
+      freshenLastTurn(activation, notBefore)
+      return suspend({ notBefore, wakeAt: notBefore, waitingFor: [OWN_RETRY] }, error)
     }
-    Object.assign(activation, planRerun(activation, host.effects.errorsGiven, end.cause))
+    if (execution.replay) prepareRerun(activation, execution.replay.history, end.cause)
     fail(job, activation, storeError(error), now)
     return { outcome: 'failed', error }
+  }
+
+  #holdUnclear(job: JobRecord, call: string): Outcome {
+    const { cog, type: jobType, id: jobId, scope } = job
+    const reason = `Its code changed in mid-run, and it cannot be told whether "${call}" has been done. Roll back the deploy, or choose: resume takes it as done, and run does it now.`
+    if (job.held?.reason !== reason) {
+      warn('run-held', `The job ${jobType} is held. ${reason}`, { cog, jobType, jobId, scope })
+    }
+    hold(job, reason, Date.now())
+    return { outcome: 'held', reason }
   }
 }

@@ -3,10 +3,19 @@
 import type { StoredError } from '../../rpc/stored-error.ts'
 import { setData, setResult } from './content.ts'
 import { takeQueuedEvent } from './inbox.ts'
-import { completeIfSpent, finish, markInitialized, moveTo, pause, restart, stop } from './lifecycle.ts'
+import {
+  completeIfSpent,
+  finish,
+  isSpent,
+  markInitialized,
+  moveTo,
+  pause,
+  restart,
+  stop,
+} from './lifecycle.ts'
 import type { Activation, JobRecord, Task } from './record.ts'
-import { releaseGuards, wakeWatchers } from './relations.ts'
-import { applyTiming, countRun, depthAt, rest, takeOccurrence } from './schedule.ts'
+import { releaseGuards } from './relations.ts'
+import { applyTiming, countRun, countUnmade, depthAt, rest, takeOccurrence } from './schedule.ts'
 import { isActive, isFinal } from './status.ts'
 import { changeTiming, repeats, type TimingOptions } from './timing.ts'
 import {
@@ -69,12 +78,18 @@ function applyIntent(job: JobRecord, { verb, reason }: Intent, now: number, dept
   }
 }
 
+/** The job goes on without the run that failed. */
+function passOverFailure(job: JobRecord): void {
+  if (job.failure?.task.hook === 'onRun') countUnmade(job, job.failure.task)
+  forgetFailure(job)
+}
+
 /** What follows a failure once its error hook, if any, has run. */
 function afterFailure(job: JobRecord, { task, depth }: Activation, now: number): void {
   const ofRun = task.hook === 'onRun' || task.hook === 'onRunError'
   const recurring = job.traits.events !== null || repeats(job.timing)
   const tolerant = job.traits.afterFailure === 'continue' || job.declared
-  if (ofRun && recurring && tolerant) forgetFailure(job)
+  if (ofRun && recurring && tolerant && !isSpent(job)) passOverFailure(job)
   else finish(job, 'failed', { by: 'self', now, reason: job.lastError?.message ?? null, depth })
 }
 
@@ -82,7 +97,6 @@ function leave(job: JobRecord): void {
   dropActivation(job)
   if (isActive(job.status)) moveTo(job, 'idle')
   if (isFinal(job.status)) releaseGuards(job)
-  wakeWatchers(job)
 }
 
 const handlesFailure = ({ hook }: Task): boolean => hook === 'onRunError' || hook === 'onStartError'
@@ -104,7 +118,7 @@ export function succeed(job: JobRecord, activation: Activation, ending: Ending, 
   for (const options of ending.timing) applyTiming(job, changeTiming(job.timing, options, now), now)
   if (ending.timing.length > 0 && job.nextAt !== null && job.nextAt <= now) rest(job, now)
   if (handlesFailure(task)) {
-    if (ending.intent) forgetFailure(job)
+    if (ending.intent) passOverFailure(job)
     else afterFailure(job, activation, now)
   }
   if (ending.intent) applyIntent(job, ending.intent, now, depth)

@@ -3,7 +3,7 @@
 import { backoffMs } from '../../core/async.ts'
 import type { JobRecord } from './record.ts'
 
-const HELD = { firstCheckMs: 20_000, lastCheckMs: 6 * 3_600_000 }
+const HELD = { firstCheckMs: 20_000, lastCheckMs: 6 * 3_600_000, lastUnclearCheckMs: 30 * 60_000 }
 
 export function bind(job: JobRecord, to: Pick<JobRecord, 'cog' | 'traits' | 'dataVersion'>): void {
   job.cog = to.cog
@@ -14,7 +14,9 @@ export function bind(job: JobRecord, to: Pick<JobRecord, 'cog' | 'traits' | 'dat
 /** Keeps the job's code from running. Each look that finds it still held waits longer for the next. */
 export function hold(job: JobRecord, reason: string, now: number): void {
   const checks = (job.held?.checks ?? 0) + 1
-  job.held = { reason, checks, recheckAt: now + backoffMs(checks, HELD.firstCheckMs, HELD.lastCheckMs) }
+  // The sweep sees a class come back, but not every change to the code that a class calls.
+  const longest = job.active?.unclear ? HELD.lastUnclearCheckMs : HELD.lastCheckMs
+  job.held = { reason, checks, recheckAt: now + backoffMs(checks, HELD.firstCheckMs, longest) }
 }
 
 export function recheckHold(job: JobRecord): void {

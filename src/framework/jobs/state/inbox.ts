@@ -1,10 +1,11 @@
 // A job's events: those queued for a run of their own, and those kept for the current run's waits.
-import type { Ready } from '../../core/effects.ts'
 import { LIMITS } from '../../core/limits.ts'
 import type { Envelope } from '../../events/event.ts'
 import { type LoggedEvent, seqAt } from '../../events/event-log.ts'
-import { hears } from '../../events/match.ts'
-import type { Activation, InboxEntry, JobRecord, PendingCall } from './record.ts'
+import { hears, matches } from '../../events/match.ts'
+import { amend } from './amend.ts'
+import type { Wait } from './calls.ts'
+import type { Activation, InboxEntry, JobRecord } from './record.ts'
 import { isActive } from './status.ts'
 
 /** Events that a wait has turned down are kept, up to this many, for the run's later waits. */
@@ -25,34 +26,46 @@ export function waitsBeginAfter({ task, startedAt }: Activation): number {
   return task.eventSeq ?? seqAt(task.dueAt) - 1
 }
 
+/** A failed event job goes on queueing, so that running it again loses nothing. */
+export function queuesEvents({ traits, status }: JobRecord): boolean {
+  return traits.events !== null && (isActive(status) || status === 'paused' || status === 'failed')
+}
+
 function isAbout(job: JobRecord, { lineage, data }: Envelope): boolean {
   return lineage.includes('job') && (data as { job?: { id?: string } } | null)?.job?.id === job.id
 }
 
 function keep(store: EventStore, job: JobRecord, { seq, envelope }: LoggedEvent): InboxEntry {
-  const known = job.inbox.find((entry) => entry.seq === seq)
-  if (known) return known
+  const index = job.inbox.findLastIndex((earlier) => earlier.seq <= seq)
+  if (job.inbox[index]?.seq === seq) return job.inbox[index]
   const entry = { seq, at: envelope.at, depth: envelope.depth, queued: false }
   store.putEvent(seq, envelope)
-  job.inbox.splice(job.inbox.findLastIndex((earlier) => earlier.seq < seq) + 1, 0, entry)
+  job.inbox.splice(index + 1, 0, entry)
   return entry
 }
 
 /** Drops the oldest events that only waits may take, down to `limit`. Returns how many. */
-function trimUnqueued(job: JobRecord, limit: number): number {
-  const surplus = new Set(job.inbox.filter(({ queued }) => !queued).slice(0, -limit))
+function trimUnqueued(job: JobRecord, limit: number, among = (_: InboxEntry): boolean => true): number {
+  if (job.inbox.length <= limit) return 0
+  const surplus = new Set(job.inbox.filter((entry) => !entry.queued && among(entry)).slice(0, -limit))
   if (surplus.size > 0) job.inbox = job.inbox.filter((entry) => !surplus.has(entry))
   return surplus.size
 }
 
 /** Applies the overflow rule. Says whether a new event may be queued. */
 function makeRoom(job: JobRecord): boolean {
+  if (job.inbox.length < job.traits.queueSize) return true
   const queued = job.inbox.filter((entry) => entry.queued)
   if (queued.length < job.traits.queueSize) return true
   job.droppedEvents++
   if (job.traits.overflow === 'drop-newest') return false
   job.inbox = job.inbox.filter((entry) => entry !== queued[0])
   return true
+}
+
+function isWokenBy({ dormant, selector, print }: Wait, envelope: Envelope): boolean {
+  // Format 1 did not store what a wait is for.
+  return !dormant && (selector === undefined ? print === undefined : matches(selector, envelope))
 }
 
 /** Takes events from the bus, in order. Returns whether the record needs saving. */
@@ -63,7 +76,7 @@ export function receive(
   check: EventCheck,
 ): boolean {
   const { traits, active } = job
-  const running = traits.events !== null && (isActive(job.status) || job.status === 'paused')
+  const running = queuesEvents(job)
   const dropsBefore = job.droppedEvents
   let kept = false
   for (const event of events) {
@@ -80,8 +93,8 @@ export function receive(
       hears(active.selectors, traits.includeSelf, envelope)
     if (!queued && !awaited) continue
     const entry = keep(store, job, event)
-    if (queued) Object.assign(entry, { queued }, verdict === undefined && { unchecked: true })
-    if (awaited) active.woken = true
+    if (queued) amend(entry, { queued, unchecked: verdict === undefined || undefined })
+    if (awaited && active.waits.some((wait) => isWokenBy(wait, envelope))) active.woken = true
     kept = true
   }
   job.droppedEvents += trimUnqueued(job, LIMITS.eventQueueItems)
@@ -91,7 +104,7 @@ export function receive(
 /** Shows `checkEvent` the events that were queued while the class was missing. */
 export function checkBacklog(store: EventStore, job: JobRecord, check: EventCheck): void {
   for (const entry of job.inbox.filter(({ unchecked }) => unchecked)) {
-    Object.assign(entry, { unchecked: undefined, queued: check(store.event(entry.seq)) !== false })
+    amend(entry, { unchecked: undefined, queued: check(store.event(entry.seq)) !== false })
   }
   if (!job.active) dropUnqueued(job)
 }
@@ -108,27 +121,34 @@ function mayComeAgain(job: JobRecord, seq: number): boolean {
   return seq > job.lastEventSeq || seq > seqAt(Date.now() - 2 * LIMITS.eventMemoryMs)
 }
 
-/** Takes the first event that a wait accepts. It then gets no run of its own. */
-export function takeEvent(
+/** The first event that a wait accepts. It is not shown again those that it turns down. */
+export function peekEvent(
   store: EventStore,
   job: JobRecord,
   activation: Activation,
-  pending: PendingCall,
+  wait: Wait,
   accepts: (envelope: Envelope) => boolean,
-): Ready<Envelope> {
-  const after = pending.seen ?? waitsBeginAfter(activation)
-  for (const entry of job.inbox.filter(({ seq }) => seq > after)) {
-    const envelope = store.event(entry.seq)
-    const accepted = accepts(envelope)
+): LoggedEvent | undefined {
+  const after = wait.seen ?? waitsBeginAfter(activation)
+  for (const { seq } of job.inbox) {
+    if (seq <= after) continue
+    const envelope = store.event(seq)
+    if (accepts(envelope)) return { seq, envelope }
     // Past the last one delivered, the bus may still hold earlier events.
-    if (entry.seq <= job.lastEventSeq) pending.seen = entry.seq
-    if (!accepted) continue
-    job.inbox = job.inbox.filter((other) => other !== entry)
-    job.taken = [...job.taken.filter((seq) => mayComeAgain(job, seq)), entry.seq].slice(-LIMITS.journalSteps)
-    return { value: envelope }
+    if (seq <= job.lastEventSeq) wait.seen = seq
   }
-  if (Object.values(activation.pending).length === 1) trimUnqueued(job, DECLINED_KEPT)
   return undefined
+}
+
+/** Gives an event to a wait. It then gets no run of its own. */
+export function takeEvent(job: JobRecord, seq: number): void {
+  job.inbox = job.inbox.filter((entry) => entry.seq !== seq)
+  job.taken = [...job.taken.filter((other) => mayComeAgain(job, other)), seq].slice(-LIMITS.eventQueueItems)
+}
+
+/** Call it when a wait has turned down all of the events that it is for. */
+export function trimDeclinedEvents(store: EventStore, job: JobRecord, selector: string): void {
+  trimUnqueued(job, DECLINED_KEPT, ({ seq }) => matches(selector, store.event(seq)))
 }
 
 /** Takes the oldest event that waits for a run of its own. */

@@ -70,7 +70,7 @@ export interface JobDetails<Data = object> extends JobInfo<Data> {
 }
 
 export function infoOfRow(row: JobRow): JobInfo {
-  const { stage, search, dataVersion, checkAt, version, dailyCost, ...shown } = row
+  const { stage, search, dataVersion, checkAt, version, dailyCost, posts, ...shown } = row
   return {
     ...shown,
     status: row.status as JobStatus,

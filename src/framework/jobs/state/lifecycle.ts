@@ -9,7 +9,7 @@ import { dropInput, eraseContent } from './content.ts'
 import { clearInbox } from './inbox.ts'
 import { announce, dequeue, enqueue, referenceTo } from './outbox.ts'
 import type { JobRecord, StopReason, Task } from './record.ts'
-import { releaseGuards, wakeWatchers } from './relations.ts'
+import { releaseGuards } from './relations.ts'
 import { hasMadeAllRuns, resetRuns, scheduleAt } from './schedule.ts'
 import { type FinalStatus, isActive, type JobStatus, TRANSITIONS } from './status.ts'
 import { firstOccurrence, repeats } from './timing.ts'
@@ -125,7 +125,6 @@ export function finish(
     clearInbox(job)
     dropInput(job)
   }
-  wakeWatchers(job)
   releaseGuards(job)
   if (job.batch) enqueue(job, { kind: 'batch-done' })
   if (!job.traits.quiet || status === 'failed') {
@@ -134,12 +133,20 @@ export function finish(
   }
 }
 
-/** Completes a job that has made its last run. */
+/** Whether a job that is going has no run left to make. */
+export function isSpent(job: JobRecord): boolean {
+  if (job.status !== 'idle' || job.active || job.tasks.length > 0) return false
+  return hasMadeAllRuns(job) || (!job.traits.events && job.nextAt === null)
+}
+
+/** Ends a job that has made its last run. It has not completed if that run failed. */
 export function completeIfSpent(job: JobRecord, now: number, depth = 0): void {
-  if (job.status !== 'idle' || job.active || job.tasks.length > 0) return
-  if (hasMadeAllRuns(job) || (!job.traits.events && job.nextAt === null)) {
-    finish(job, 'completed', { by: 'self', now, reason: null, depth })
-  }
+  if (!isSpent(job)) return
+  const last = job.history.findLast(({ hook }) => hook === 'onRun')
+  const missed = job.unmade ? `Runs missed at its end: ${job.unmade}.` : null
+  if (last?.outcome === 'failed')
+    finish(job, 'failed', { by: 'self', now, reason: last.error ?? null, depth })
+  else finish(job, 'completed', { by: 'self', now, reason: missed, depth })
 }
 
 export function markInitialized(job: JobRecord): void {

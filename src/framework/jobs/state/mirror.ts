@@ -6,6 +6,7 @@ import { CHECK_BY_NEXT_RUN, type JobRow, STAGE } from '../../db/job-rows.ts'
 import { shortestGap } from '../../time/index.ts'
 import { dailyCost } from './cost.ts'
 import { codeDueAt, endsAt } from './due.ts'
+import { queuesEvents } from './inbox.ts'
 import { infoOf } from './info.ts'
 import type { JobRecord, Retry } from './record.ts'
 import { isActive, stageOf } from './status.ts'
@@ -22,7 +23,7 @@ const BRIEF_QUEUE_MS = 60_000
 
 const dueAt = (job: JobRecord): number | null => earliest([codeDueAt(job), endsAt(job)])
 
-const rowChecksum = (job: JobRecord): string => checksum([infoOf(job), dueAt(job)])
+const rowChecksum = (job: JobRecord): string => checksum([infoOf(job), dueAt(job), ...(job.posts ?? [])])
 
 /** Each index entry that is written is billed, so the two commonest changes of a row leave this one alone. */
 function checkAt(job: JobRecord, now: number): number | null {
@@ -48,6 +49,7 @@ export function rowOf(job: JobRecord, now: number): JobRow {
     checkAt: checkAt(job, now),
     dailyCost: dailyCost(job),
     version: job.version,
+    posts: job.posts?.join(' ') ?? null,
   }
 }
 
@@ -58,9 +60,7 @@ function rowIsStale(job: JobRecord): boolean {
 
 function pausesBriefly(job: JobRecord, now: number): boolean {
   if (!job.active) return false
-  const queued = Object.values(job.active.pending).some(
-    ({ attempts, notBefore }) => attempts === 0 && notBefore > 0,
-  )
+  const queued = job.active.pending.some(({ attempts, notBefore }) => attempts === 0 && notBefore > 0)
   return (codeDueAt(job) ?? Number.POSITIVE_INFINITY) < now + (queued ? BRIEF_QUEUE_MS : BRIEF_WAIT_MS)
 }
 
@@ -72,7 +72,10 @@ export function needsRow(job: JobRecord, now: number): boolean {
 /** The events that the bus should send to the job. */
 export function wantedSelectors(job: JobRecord): string[] {
   const listening = isActive(job.status) || job.status === 'paused'
-  const standing = listening ? [...(job.traits.events ?? []), ...job.traits.waitsFor] : []
+  const standing = [
+    ...(queuesEvents(job) ? (job.traits.events ?? []) : []),
+    ...(listening ? job.traits.waitsFor : []),
+  ]
   return [...new Set([...standing, ...(job.active?.selectors ?? [])])].sort()
 }
 

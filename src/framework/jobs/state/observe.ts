@@ -1,14 +1,10 @@
 // What others may read of a job, or wait for.
 import type { Ready } from '../../core/effects.ts'
 import { JobError } from '../../core/job-error.ts'
+import type { StoredError } from '../../rpc/stored-error.ts'
 import { workDueAt } from './due.ts'
-import type { JobRecord } from './record.ts'
+import type { FormerJob, JobRecord, Want } from './record.ts'
 import { type FinalStatus, isActive, isFinal } from './status.ts'
-
-export type Want =
-  | { kind: 'done' | 'idle' }
-  | { kind: 'output'; name: string; wait: boolean }
-  | { kind: 'queue'; name: string; cursor: number; wait: boolean }
 
 /** How a job ended. */
 export interface JobOutcome<Result = unknown> {
@@ -35,17 +31,37 @@ export interface QueuePage<Item = unknown> {
 const own = <T>(from: Record<string, T>, name: string): T | undefined =>
   Object.hasOwn(from, name) ? from[name] : undefined
 
+/** What a listener's job gave. */
+export type StoredResult = { value?: unknown } | { error: StoredError }
+
+function resultOf({ status, reason, result, lastError }: FormerJob): StoredResult {
+  if (status === 'completed') return { value: result }
+  const message = reason ?? `The listener was ${status}.`
+  return { error: (status === 'failed' && lastError) || { name: 'Error', message, fields: {} } }
+}
+
+/** The job that was created at that time: this one, or one that it has replaced. */
+export function generationOf(job: JobRecord, createdAt = job.createdAt): JobRecord | FormerJob {
+  const found = [job, ...(job.formers ?? [])].find((other) => other.createdAt === createdAt)
+  if (found) return found
+  throw new JobError('not-found', 'That job has ended, and another has taken its key.')
+}
+
 /** The answer to `want`, if there is one yet. */
-export function observe(job: JobRecord, want: Want, now: number): Ready<unknown> {
+export function observe(job: JobRecord | FormerJob, want: Want, now: number): Ready<unknown> {
   const { status } = job
   const ended = isFinal(status)
+  const at = job.finishedAt ?? now
   switch (want.kind) {
     case 'done':
       return ended
-        ? { value: { status, reason: job.reason, result: job.result } satisfies JobOutcome }
+        ? { value: { status, reason: job.reason, result: job.result } satisfies JobOutcome, at }
         : undefined
+    case 'result':
+      return ended ? { value: resultOf(job), at } : undefined
     case 'idle': {
-      const busy = job.active !== null || (workDueAt(job) ?? Number.POSITIVE_INFINITY) <= now
+      const busy =
+        'active' in job && (job.active !== null || (workDueAt(job) ?? Number.POSITIVE_INFINITY) <= now)
       return isActive(status) && busy ? undefined : { value: undefined }
     }
     case 'output': {

@@ -6,9 +6,11 @@ import { jsonBytes } from '../../core/json.ts'
 import type { Scope } from '../../core/scope.ts'
 import { userScope } from '../../core/scope.ts'
 import { noteDone, wasDone } from './recent.ts'
-import type { Activation, ComponentAnswer, ComponentRule, JobRecord } from './record.ts'
+import type { Activation, ComponentAnswer, ComponentRule, JobRecord, KeptAnswer } from './record.ts'
 
-const UNTAKEN = { answers: 200, bytes: 128 * 1024 }
+const UNTAKEN = { answers: 5000, bytes: 2 * 1024 * 1024 }
+/** Answers that a wait has turned down are kept, up to this many, for the run's later waits. */
+const DECLINED_KEPT = 100
 
 export interface Press {
   interactionId: string
@@ -44,11 +46,24 @@ export function acceptPress(job: JobRecord | undefined, press: Press): PressVerd
     return { refusal: 'That is for someone else to answer.' }
   if (rule.modal && !press.submitted) return { modal: rule.modal }
   if (press.submitted && !rule.modal) return OVER
-  if (active.answers.length >= UNTAKEN.answers || jsonBytes([...active.answers, answer]) > UNTAKEN.bytes) {
+  const kept = { answer, at: Date.now(), bytes: jsonBytes(answer) }
+  const bytes = active.answers.reduce((sum, other) => sum + other.bytes, kept.bytes)
+  if (active.answers.length >= UNTAKEN.answers || bytes > UNTAKEN.bytes) {
     return { refusal: 'There are too many answers waiting. Try again later.' }
   }
-  active.answers.push(answer)
+  active.answers.push(kept)
   active.woken = true
   noteDone(job, press.interactionId)
   return {}
+}
+
+export function takeAnswer({ answers }: Activation, kept: KeptAnswer): void {
+  answers.splice(answers.indexOf(kept), 1)
+}
+
+/** Call it when a wait for these components has turned down all of their answers. */
+export function trimDeclinedAnswers(activation: Activation, names: string[]): void {
+  const declined = activation.answers.filter(({ answer }) => names.includes(answer.name))
+  const surplus = new Set(declined.slice(0, -DECLINED_KEPT))
+  if (surplus.size > 0) activation.answers = activation.answers.filter((kept) => !surplus.has(kept))
 }

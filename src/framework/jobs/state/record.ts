@@ -4,11 +4,12 @@ import type { Scope } from '../../core/scope.ts'
 import type { AuditEntry } from '../../db/audit.ts'
 import type { Envelope } from '../../events/event.ts'
 import type { StoredError } from '../../rpc/stored-error.ts'
+import type { JournalEntry, News, PendingEffect, Wait } from './calls.ts'
 import type { JobStatus } from './status.ts'
 import type { Timing } from './timing.ts'
 
-// Everything here is stored. Changing a shape needs a new format number and an upgrade in storage/job-store.ts.
-export const RECORD_FORMAT = 1
+// Everything here is stored. Changing a shape needs a new format number and an upgrade in storage/upgrade.ts.
+export const RECORD_FORMAT = 2
 
 /** Why `onStop` is called. */
 export interface StopReason {
@@ -40,29 +41,6 @@ export type Task = (
 
 export type Hook = Task['hook']
 
-/** One effect's outcome. `call` counts effects in the order that the code asked for them. */
-export interface JournalEntry {
-  call: number
-  name: string
-  /** It changed nothing. */
-  read?: true
-  value?: unknown
-  error?: StoredError
-}
-
-/** An effect or wait that has begun and has no outcome yet. */
-export interface PendingCall {
-  attempts: number
-  notBefore: number
-  /** A try may have taken effect without its outcome being stored. */
-  unsure?: boolean
-  deadline?: number
-  /** The last event that this wait has looked at. */
-  seen?: number
-  /** The job that it has asked. Once `asleep`, it does not ask again until that job wakes it. */
-  watch?: { jobId: string; asleep: boolean }
-}
-
 export interface ComponentRule {
   userId?: string
   modal?: Omit<APIModalInteractionResponseCallbackData, 'custom_id'>
@@ -84,6 +62,16 @@ export interface ComponentAnswer {
   messageId: string | null
 }
 
+/** An answer that no wait has taken yet. */
+export interface KeptAnswer {
+  answer: ComponentAnswer
+  at: number
+  bytes: number
+}
+
+/** What an operator says of the calls that a held run cannot place: they are the recorded ones, or new ones. */
+export type Choice = 'same' | 'anew'
+
 /** One call of one hook, from its start to its end, across any number of replays. */
 export interface Activation {
   number: number
@@ -96,9 +84,25 @@ export interface Activation {
   data: object
   /** In the order that outcomes were handed to the code. */
   journal: JournalEntry[]
-  /** For each earlier try that failed, the first call that it made in answer to the failure. */
+  pending: PendingEffect[]
+  waits: Wait[]
+  /** The number of its next call. */
+  calls: number
+  /** From format 1, whose reruns used call numbers again: the first that each did. They are part of the keys. */
   forks: number[]
-  pending: Record<number, PendingCall>
+  /** What its clock shows at first, or 0 for the real time, and what seeds its `Math.random`. */
+  clockFrom: number
+  seed: string
+  /** A checksum of the data that its calls were last matched under. */
+  dataPrint: string
+  /** The keys of `data` that the job has modified itself, which this hook goes on seeing as they were. */
+  ownEdits?: string[]
+  /** The job was given a new time while an effect was on its way. */
+  retimed?: boolean
+  /** It is held because its calls cannot be told from the recorded ones. */
+  unclear?: { choice?: Choice }
+  /** The warnings that it has given. */
+  warned?: string[]
   /** Failures of the hook's own code. */
   attempts: number
   /** Times in a row that it may have been cut off, and when that began. */
@@ -113,11 +117,8 @@ export interface Activation {
   selectors: string[]
   /** Those of them whose earlier events have been fetched from the bus. */
   caughtUp: string[]
-  /** Jobs whose end it awaits, for finding deadlocks. */
-  awaiting: string[]
   components: Record<string, ComponentRule>
-  /** Uses of its components that no wait has taken yet. */
-  answers: ComponentAnswer[]
+  answers: KeptAnswer[]
 }
 
 /** An event that is stored under its own key. */
@@ -135,8 +136,29 @@ export interface InboxEntry {
 export type OutboxItem =
   | { kind: 'audit'; entry: AuditEntry }
   | { kind: 'event'; envelope: Envelope }
-  | { kind: 'wake' | 'unguard'; jobId: string }
+  | { kind: 'wake'; jobId: string; source: string; news?: string }
+  | { kind: 'unguard'; jobId: string }
   | { kind: 'batch-done' }
+
+/** What may be read of a job, or waited for. `result` is a listener's. */
+export type Want =
+  | { kind: 'done' | 'idle' | 'result' }
+  | { kind: 'output'; name: string; wait: boolean }
+  | { kind: 'queue'; name: string; cursor: number; wait: boolean }
+
+/** A job that waits for this one. It is told under the name `source`, and forgotten at `until`. */
+export interface Watcher {
+  jobId: string
+  source: string
+  want: Want
+  until: number
+}
+
+/** What is kept of a job that another has replaced under its key. */
+export type FormerJob = Pick<
+  JobRecord,
+  'createdAt' | 'finishedAt' | 'status' | 'reason' | 'result' | 'lastError' | 'outputs' | 'queues'
+>
 
 /** One finished run, or one hook that failed. */
 export interface RunSummary {
@@ -236,7 +258,14 @@ interface Content {
 interface Relations {
   guardianId: string | null
   guarding: string[]
-  watchers: string[]
+}
+
+/** Changed by watchers.ts. */
+interface Watchers {
+  watchers: Watcher[]
+  /** The answers that the outbox has yet to carry, by their checksums. */
+  news?: Record<string, News>
+  formers?: FormerJob[]
 }
 
 /** Changed by schedule.ts. */
@@ -248,6 +277,8 @@ interface Scheduling {
   restUntil: number
   /** Runs since it was last started, not counting manual ones. */
   runs: number
+  /** Runs that failed or were skipped since the last one began, which the next stands in for. */
+  unmade?: number
   /** When it was last created or set going, and how long the chain of causes was by then. */
   chain: { at: number; depth: number }
 }
@@ -261,6 +292,8 @@ interface Work {
   failure: Activation | null
   lastError: (StoredError & { at: number }) | null
   history: RunSummary[]
+  /** The latest messages that it has posted, so that no other job takes one for its own. */
+  posts?: string[]
 }
 
 /** Changed by inbox.ts. */
@@ -304,6 +337,7 @@ export interface JobRecord
     Lifecycle,
     Content,
     Relations,
+    Watchers,
     Scheduling,
     Work,
     Inbox,

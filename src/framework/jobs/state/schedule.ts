@@ -31,6 +31,15 @@ export function countRun(job: JobRecord): void {
   job.runs++
 }
 
+export function uncountRun(job: JobRecord): void {
+  job.runs = Math.max(0, job.runs - 1)
+}
+
+/** Counts a scheduled run that failed and will not be made again, with those that it stood in for. */
+export function countUnmade(job: JobRecord, { missed, manual }: RunTask): void {
+  if (!manual && repeats(job.timing)) job.unmade = (job.unmade ?? 0) + missed + 1
+}
+
 export function resetRuns(job: JobRecord): void {
   job.runs = 0
 }
@@ -45,7 +54,9 @@ export function takeOccurrence(job: JobRecord, now: number): RunTask | undefined
   const { run, missed, next } = planDue(job.timing, job.nextAt, now)
   if (run !== null) countRun(job)
   scheduleAt(job, hasMadeAllRuns(job) ? null : next)
-  return run === null ? undefined : { hook: 'onRun', dueAt: run, missed, manual: false }
+  const earlier = missed + (job.unmade ?? 0)
+  job.unmade = run === null ? earlier + 1 : undefined
+  return run === null ? undefined : { hook: 'onRun', dueAt: run, missed: earlier, manual: false }
 }
 
 export function applyTiming(job: JobRecord, timing: Timing, now: number): void {
@@ -53,6 +64,7 @@ export function applyTiming(job: JobRecord, timing: Timing, now: number): void {
   const newEnd = timing.until !== job.timing.until || timing.count !== job.timing.count
   const extended = newEnd && job.nextAt === null && repeats(timing)
   job.timing = timing
+  if (rescheduled) job.unmade = undefined
   // A new time replaces the run that failed, which starting the job would otherwise make first.
   if (rescheduled && job.status === 'failed') forgetFailure(job)
   if (job.traits.events || !(isActive(job.status) || job.status === 'paused')) return

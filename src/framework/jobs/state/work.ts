@@ -2,7 +2,10 @@
 import { LIMITS } from '../../core/limits.ts'
 import type { StoredError } from '../../rpc/stored-error.ts'
 import { dropUnqueued } from './inbox.ts'
+import { freshProgress, inheritedProgress } from './journal.ts'
 import type { Activation, JobRecord, RunSummary, Task } from './record.ts'
+
+const POSTS_KEPT = 30
 
 /** Queues a hook, if the class has it. */
 export function queueHook(job: JobRecord, task: Task): boolean {
@@ -52,16 +55,16 @@ export function activate(job: JobRecord, task: Task, depth: number, now: number)
   if (failed) job.failure = null
   // The key is the same if the object dies before this activation is stored and begins it again.
   const cause = task.hook === 'onRun' ? `${number}@${task.eventSeq ?? task.dueAt}` : number
+  const data = task.formerData ?? job.data
   job.active = {
     number,
     key: failed?.key ?? `${job.id}/${job.createdAt}/${cause}`,
     task,
     startedAt: now,
     depth,
-    data: task.formerData ?? job.data,
-    journal: failed?.journal ?? [],
-    forks: failed?.forks ?? [],
-    pending: {},
+    data,
+    ...(failed ? inheritedProgress(failed, now) : freshProgress(data, now)),
+    waits: [],
     attempts: 0,
     crashes: null,
     wakeAt: now,
@@ -71,7 +74,6 @@ export function activate(job: JobRecord, task: Task, depth: number, now: number)
     waitingFor: [],
     selectors: [],
     caughtUp: [],
-    awaiting: [],
     components: failed?.components ?? {},
     answers: failed?.answers ?? [],
   }
@@ -96,9 +98,14 @@ export function noteError(job: JobRecord, error: StoredError, at: number): void 
   job.lastError = { ...error, at }
 }
 
+export function notePost(job: JobRecord, messageId: string): void {
+  job.posts = [...(job.posts ?? []), messageId].slice(-POSTS_KEPT)
+}
+
 export function eraseWork(job: JobRecord): void {
   job.tasks = []
   job.active = null
+  job.failure = null
   job.lastError = null
 }
 

@@ -1,18 +1,16 @@
 import { Alarm } from '../../core/alarm.ts'
-import { CogworkError } from '../../core/errors.ts'
 import { notFound } from '../../core/job-error.ts'
 import type { Envelope } from '../../events/event.ts'
 import type { Publisher } from '../../events/publisher.ts'
 import { invalidateUnconfirmed } from '../state/mirror.ts'
 import { dequeue } from '../state/outbox.ts'
-import { type JobRecord, RECORD_FORMAT } from '../state/record.ts'
+import type { JobRecord } from '../state/record.ts'
 import { nextWake } from '../state/wake.ts'
+import { answerWatchers } from '../state/watchers.ts'
+import { Pages, readText, writeText } from './pages.ts'
+import { upgradeRecord } from './upgrade.ts'
 
-/** A stored value may take 2 MB, and a character two bytes. */
-const PIECE_CHARS = 900_000
-const pieceKey = (index: number): string => (index === 0 ? 'job' : `job:${index}`)
-/** The last piece is the first that is not full. */
-const piecesOf = (text = ''): number => Math.floor(text.length / PIECE_CHARS) + 1
+const RECORD_KEY = 'job'
 const eventKey = (seq: number): string => `event:${seq}`
 
 /** The events that a record refers to. */
@@ -22,7 +20,7 @@ function eventsOf(job: JobRecord): Set<number> {
   return new Set([...running, ...job.inbox.map(({ seq }) => seq)])
 }
 
-/** One job's storage: its record as JSON under one key, each event under its own, and the alarm. */
+/** One job's storage: its record as JSON under one key, each event and each page of a long list under its own, and the alarm. */
 export class JobStore {
   readonly alarm: Alarm
   /** Changed in place, and then saved before the next await. */
@@ -31,11 +29,13 @@ export class JobStore {
   readonly #publisher: Pick<Publisher, 'isWanted'>
   #saved: string | undefined
   #events = new Set<number>()
+  #pages: Pages
 
   constructor(storage: DurableObjectStorage, publisher: Pick<Publisher, 'isWanted'>) {
     this.#storage = storage
     this.#publisher = publisher
     this.alarm = new Alarm(storage)
+    this.#pages = new Pages(storage.kv)
     this.reload()
   }
 
@@ -59,12 +59,11 @@ export class JobStore {
 
   /** Drops what has not been saved. */
   reload(): void {
-    this.#saved = this.#read()
-    const job: JobRecord | undefined = this.#saved === undefined ? undefined : JSON.parse(this.#saved)
-    if (job && job.format !== RECORD_FORMAT) {
-      const message = `This job is stored in format ${job.format}, by a newer Cogwork. Deploy that version again.`
-      throw new CogworkError('format', message, { retryable: true })
-    }
+    const { kv } = this.#storage
+    this.#saved = readText(kv, RECORD_KEY)
+    this.#pages = new Pages(kv)
+    const job =
+      this.#saved === undefined ? undefined : this.#pages.unfold(upgradeRecord(JSON.parse(this.#saved)))
     this.job = job
     this.#events = job ? eventsOf(job) : new Set()
     if (job) invalidateUnconfirmed(job)
@@ -84,8 +83,9 @@ export class JobStore {
     const { job } = this
     if (!job) return
     dequeue(job, (item) => item.kind === 'event' && !this.#publisher.isWanted(item.envelope))
-    const text = JSON.stringify(job)
-    if (text !== this.#saved) this.#write(text)
+    answerWatchers(job, Date.now())
+    const text = JSON.stringify(this.#pages.fold(job))
+    if (text !== this.#saved) writeText(this.#storage.kv, RECORD_KEY, text, this.#saved)
     this.#saved = text
     const needed = eventsOf(job)
     for (const seq of this.#events) if (!needed.has(seq)) this.#storage.kv.delete(eventKey(seq))
@@ -107,20 +107,8 @@ export class JobStore {
     this.job = undefined
     this.#saved = undefined
     this.#events = new Set()
+    this.#pages = new Pages(this.#storage.kv)
     this.alarm.invalidate()
     await this.#storage.deleteAll()
-  }
-
-  #read(index = 0): string | undefined {
-    const piece = this.#storage.kv.get<string>(pieceKey(index))
-    return piece?.length === PIECE_CHARS ? piece + this.#read(index + 1) : piece
-  }
-
-  #write(text: string): void {
-    const { kv } = this.#storage
-    for (let index = 0; index < Math.max(piecesOf(text), piecesOf(this.#saved)); index++) {
-      if (index >= piecesOf(text)) kv.delete(pieceKey(index))
-      else kv.put(pieceKey(index), text.slice(index * PIECE_CHARS, (index + 1) * PIECE_CHARS))
-    }
   }
 }

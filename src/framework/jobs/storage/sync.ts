@@ -181,7 +181,9 @@ export class Syncer {
     const { env } = this.#runtime
     if (item.kind === 'event') await (await this.#runtime.publisher.publish([item.envelope])).inline
     else if (item.kind === 'batch-done') await callBus(env, job.scope, (bus) => bus.batchDone(job.id))
-    else if (item.kind === 'wake') await callJob(env, item.jobId, (other) => other.wake(job.id))
-    else if (item.kind === 'unguard') await callJob(env, item.jobId, (other) => other.release(job.id))
+    else if (item.kind === 'wake') {
+      const news = item.news === undefined ? undefined : job.news?.[item.news]
+      await callJob(env, item.jobId, (other) => other.wake(item.source, news))
+    } else if (item.kind === 'unguard') await callJob(env, item.jobId, (other) => other.release(job.id))
   }
 }

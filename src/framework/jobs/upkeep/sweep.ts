@@ -79,6 +79,7 @@ export async function releaseAfterDeploy({ db, cogs }: Pick<JobServices, 'db' | 
   const now = [...cogs.jobs].map(([type, { jobClass, traits }]) => ({
     type,
     version: jobClass.version,
+    code: checksum(String(jobClass)),
     hears: checksum([traits.events, traits.waitsFor]),
   }))
   const before = ((await readSetting(db, 'app', DEPLOYED_TYPES)) ?? []) as typeof now
