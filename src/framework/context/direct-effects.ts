@@ -4,6 +4,8 @@ import { identityOf } from '../core/effects.ts'
 import { CogworkError, requestedPause, WaitTimeoutError } from '../core/errors.ts'
 import { deriveNonce } from '../core/ids.ts'
 import { LIMITS } from '../core/limits.ts'
+import { describeError, type LogFields } from '../telemetry/log.ts'
+import { warn } from '../telemetry/warning.ts'
 
 const ATTEMPTS = 3
 const LONGEST_PAUSE_MS = 5000
@@ -58,6 +60,18 @@ export class DirectEffects implements Effects {
       await delay(0)
     }
     return unawaited
+  }
+
+  /** As `finish`, with a warning for each that names `who` left it. It gives no promise if there is none. */
+  finishWithWarnings(who: string, fields: LogFields): Promise<void> | undefined {
+    if (this.#underWay.size === 0) return undefined
+    return this.finish().then((unawaited) => {
+      for (const { name, error } of unawaited) {
+        const failed = error === undefined ? {} : { error: describeError(error) }
+        const reason = `${who} returned without awaiting "${name}"${error ? ', which then failed' : ''}. Put await before it.`
+        warn('unawaited-effect', reason, { ...fields, ...failed })
+      }
+    })
   }
 
   async until<T>(wait: string | EffectIdentity, poll: Poll<T>, timeoutMs: number): Promise<T> {

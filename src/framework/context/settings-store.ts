@@ -43,7 +43,7 @@ export class SettingsStore {
 
   /** Stores a value in place of the last. */
   set<T>({ key }: Setting<T>, value: NoInfer<T>): Promise<void> {
-    return this.#effects.perform(`settings.set ${key}`, async () =>
+    return this.#effects.perform({ name: `settings.set ${key}`, detail: value }, async () =>
       writeSetting(this.#db, this.#scope, key, storable(value, `The setting ${key}`, LIMITS.settingBytes)),
     )
   }

@@ -81,14 +81,16 @@ export function compileListener(cog: string, listener: Listener): CompiledListen
   const { filter, includeSelf = false, level = 'MEDIUM' } = options
   const entry: ListenerEntry = { cog, name, type, selector: selectorOf(target), includeSelf, filter }
   if (listener.kind === 'single' && listener.options.mode === 'inline') {
-    entry.inline = (runtime, envelope, unloaded) => {
+    entry.inline = async (runtime, envelope, unloaded) => {
       const { id, scope, depth } = envelope
+      const effects = new DirectEffects(`${type}/${scope}/${id}`)
       const ctx = new CallerContext({
-        ...{ runtime, scope, unloaded, depth, ownerId: null },
-        effects: new DirectEffects(`${type}/${scope}/${id}`),
+        ...{ runtime, scope, unloaded, depth, effects, ownerId: null },
         actor: async () => ({ kind: 'job', id: type, level, scope }),
       })
-      return listener.handler(ctx, unseal(structuredClone(envelope), runtime.cogs.eventClasses))
+      const result = await listener.handler(ctx, unseal(structuredClone(envelope), runtime.cogs.eventClasses))
+      await effects.finishWithWarnings(`The listener ${name}`, { cog, name })
+      return result
     }
     return { entry }
   }

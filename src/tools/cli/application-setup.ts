@@ -31,18 +31,10 @@ export function intentProblems(
 }
 
 /** Asks for no more than the built-in cogs use. */
-export function inviteLink(
-  applicationId: string,
-  { commandPrefix }: Pick<Settings, 'commandPrefix'>,
-): string {
+export function inviteLink(applicationId: string): string {
   const { ViewChannel, SendMessages, SendMessagesInThreads, EmbedLinks, ReadMessageHistory } = Permission
-  // A typed command is answered with a reply, and Discord allows those only with the history permission.
-  const permissions =
-    ViewChannel |
-    SendMessages |
-    SendMessagesInThreads |
-    EmbedLinks |
-    (commandPrefix ? ReadMessageHistory : 0n)
+  // With the history, a post that Discord did not confirm is looked for, and a typed command can be replied to.
+  const permissions = ViewChannel | SendMessages | SendMessagesInThreads | EmbedLinks | ReadMessageHistory
   const query = new URLSearchParams({
     client_id: applicationId,
     scope: 'bot applications.commands',

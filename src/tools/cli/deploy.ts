@@ -89,7 +89,7 @@ export async function deploy(options: DeployOptions): Promise<void> {
   }
 
   print(`\nThe Worker is live and healthy at ${url}`)
-  if (app) print(`Invite the bot: ${inviteLink(app.application.id, settings)}`)
+  if (app) print(`Invite the bot: ${inviteLink(app.application.id)}`)
   else if (!options.skipDiscord) {
     printWarning(
       'This build has no DISCORD_TOKEN, so it did not register the commands or set the interactions URL. ' +

@@ -15,7 +15,7 @@ export interface InitOptions {
 const NAME_LENGTH = 54
 const PLACEHOLDER = 'my-bot'
 const HARMLESS = ['.git', '.DS_Store']
-const TOOLS = ['@cloudflare/workers-types', '@types/node', 'node', 'typescript', 'vitest', 'wrangler']
+const TOOLS = ['@biomejs/biome', '@cloudflare/workers-types', '@types/node', 'node', 'typescript', 'vitest', 'wrangler']
 
 /** A name that npm, a Worker and a D1 database all accept. */
 export function projectName(folder: string): string {
@@ -39,6 +39,7 @@ export function projectManifest(name: string, dependency: string): object {
     scripts: {
       start: 'cogwork dev',
       test: 'vitest run',
+      lint: 'biome lint',
       typecheck: 'cogwork build && tsc && tsc -p test',
       build: 'cogwork build',
       deploy: 'cogwork deploy',
@@ -55,6 +56,8 @@ export function writeProject(root: string, name: string, dependency: string): vo
   cpSync(join(ownRoot, '.dev.vars.example'), join(root, '.dev.vars.example'))
   // npm leaves a file named .gitignore out of a package.
   renameSync(join(root, 'gitignore'), join(root, '.gitignore'))
+  // Under its own name, Biome would take it for a second configuration of this package.
+  renameSync(join(root, 'biome.template.json'), join(root, 'biome.json'))
   for (const file of ['wrangler.toml', 'README.md']) {
     writeFileSync(join(root, file), readFileSync(join(root, file), 'utf8').replaceAll(PLACEHOLDER, name))
   }

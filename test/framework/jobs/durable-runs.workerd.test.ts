@@ -124,20 +124,6 @@ describe('replay', () => {
   })
 
   test.each([
-    ['another effect', (job) => job.step('b', () => 1), /asks for "step b" in place of "step a"/],
-    ['fewer effects', () => {}, /no longer asks for "step a"/],
-  ])('code with %s fails the run clearly', async (_, next, message) => {
-    const { engine, redeploy, details } = await launch(async (job) => {
-      await job.step('a', () => 1)
-      await job.sleep('1h')
-    })
-    await engine.settle()
-    await redeploy(next)
-    await engine.advance('1h')
-    expect(await details()).toMatchObject({ status: 'failed', reason: expect.stringMatching(message) })
-  })
-
-  test.each([
     ['a result that is not JSON', (job) => job.step('x', () => new Set()), /is a Set/],
     ['a wait inside a step', (job) => job.step('x', () => job.sleep('1s')), /step cannot hold/],
     ['an unlisted built-in event', (job) => job.manager.waitForEvent(OnJobFailed), /static waitsFor/],

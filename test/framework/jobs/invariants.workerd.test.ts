@@ -353,7 +353,7 @@ describe('idle is free', () => {
 describe('stored things are versioned', () => {
   test('a bus of a newer format is left untouched', async () => {
     const engine = await startEngine([cog])
-    const newer = JSON.stringify({ format: 2, head: 0, fanout: {} })
+    const newer = JSON.stringify({ format: 99, head: 0, fanout: {} })
     await runInDurableObject(engine.bus(), (_, { storage }) => storage.kv.put('bus', newer))
     await engine.evictAll()
     await expect(engine.emit('x')).rejects.toThrow(/newer Cogwork/)
@@ -363,7 +363,7 @@ describe('stored things are versioned', () => {
   test('a record of a newer format is left untouched', async () => {
     const engine = await startEngine([cog])
     const job = await engine.jobs.createAndRegister(Tick)
-    const newer = { ...(await engine.record(job)), format: 2 }
+    const newer = { ...(await engine.record(job)), format: 99 }
     await runInDurableObject(engine.stub(job), (_, { storage }) =>
       storage.kv.put('job', JSON.stringify(newer)),
     )

@@ -36,6 +36,7 @@ export function nameOf({ data }: { data: FeedData }): string {
 /** One feed in one channel. */
 export class FeedJob extends IntervalJob<FeedData> {
   static type = 'feed'
+  static outage = '2d'
   /** Polls that find nothing, and then five that find an item. */
   static planCost = { perRun: 1, perDay: 32 }
 

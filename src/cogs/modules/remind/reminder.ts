@@ -25,6 +25,7 @@ const isRefusal = (error: unknown): error is DiscordError => error instanceof Di
 
 export class Reminder extends Job<ReminderData> {
   static type = 'reminder'
+  static outage = '2d'
   static planCost = { perRun: 4 }
 
   validate(): void {
@@ -65,17 +66,17 @@ export class Reminder extends Job<ReminderData> {
     this.data.diverted = diverted
   }
 
-  /** A long outage at Discord costs a repeat one run, not all its later ones. */
+  /** An even longer outage at Discord costs a repeat one run, not all its later ones. */
   onRunError(error: Error): void {
     if (error instanceof DiscordError && error.retryable && this.nextRunAt !== null) this.restart()
   }
 
   #delivery(next: number | null): Delivery {
     const { text, link, plainLinks } = this.data
-    const { dueAt, missed } = this.run
+    const { dueAt, missed, wokeAt } = this.run
     const notes = [`Set ${timestamp(this.createdAt, 'R')}`]
-    // Read from the clock, since a run that began on time can be late by the try that succeeds.
-    if (Date.now() - dueAt > LATE_MS) notes.push(`This is late: it was due ${timestamp(dueAt)}`)
+    // A run that began on time can be late by the try that succeeds.
+    if (wokeAt - dueAt > LATE_MS) notes.push(`This is late: it was due ${timestamp(dueAt)}`)
     if (missed > 0) notes.push(`Earlier runs missed: ${missed}${missed >= 99 ? ' or more' : ''}`)
     if (next !== null) notes.push(`Next ${timestamp(next)}`)
     return {

@@ -43,6 +43,7 @@ export function announcementBody({
 
 export class Announcement extends Job<AnnouncementData> {
   static type = 'announcement'
+  static outage = '2d'
   static planCost = { perRun: 4 }
 
   validate(): void {
@@ -76,7 +77,7 @@ export class Announcement extends Job<AnnouncementData> {
     }
   }
 
-  /** A long outage at Discord costs a repeat one run, not all its later ones. */
+  /** An even longer outage at Discord costs a repeat one run, not all its later ones. */
   onRunError(error: Error): void {
     if (error instanceof DiscordError && error.retryable && this.nextRunAt !== null) this.restart()
   }

@@ -10,6 +10,7 @@ const REASONS: Partial<Record<DiscordError['kind'], string>> = {
 export function greeter({ quietSeconds, longestSeconds }: WelcomeLimits): Listener {
   return onBatch(OnMemberJoin, greet, {
     name: 'greet',
+    outage: '2d',
     count: MEMBERS_PER_MESSAGE,
     idle: `${quietSeconds}s`,
     window: `${longestSeconds}s`,

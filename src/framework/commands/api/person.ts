@@ -18,7 +18,7 @@ export class Person implements Caller<CommandServices> {
   readonly scope: Scope
   readonly user: APIUser
   readonly ownerId: string
-  readonly effects: Effects
+  readonly effects: DirectEffects
   readonly depth = 0
   unloaded = NONE
   #actor: Promise<Actor> | undefined
@@ -28,7 +28,7 @@ export class Person implements Caller<CommandServices> {
     runtime: CommandServices,
     interaction: Interaction,
     scope = scopeOf(interaction),
-    effects: Effects = new DirectEffects(`interaction:${interaction.id}`),
+    effects = new DirectEffects(`interaction:${interaction.id}`),
   ) {
     this.runtime = runtime
     this.interaction = interaction

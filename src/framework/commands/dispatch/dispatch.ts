@@ -115,6 +115,9 @@ class Dispatch {
     try {
       if (failure) await this.#explain(person, failure)
     } finally {
+      const { name, cog } = found
+      const unawaited = person.effects.finishWithWarnings(`The handler of ${name}`, { cog, name })
+      if (unawaited) await unawaited
       await recorded
       await published
     }

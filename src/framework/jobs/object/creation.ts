@@ -24,6 +24,7 @@ import { repeats } from '../state/timing.ts'
 import type { JobStore } from '../storage/job-store.ts'
 import type { Syncer } from '../storage/sync.ts'
 import { budgetError, raisedCost, sharesFor } from './budget.ts'
+import { warnOfScope } from './scope-warning.ts'
 import { inherit, newRecord } from './new-record.ts'
 
 /** A creation that was cut off is cleared away after this long. */
@@ -67,6 +68,7 @@ export class Creator {
       const job = newRecord(request, level, entry, Date.now(), this.#store.job)
       if (entry) {
         checkTiming(job, entry)
+        warnOfScope(job, entry, this.#runtime.cogs.eventClasses)
         validate(this.#runtime, entry.jobClass, job)
         setLabel(job, labelOf(this.#runtime, entry.jobClass, job))
       }

@@ -14,6 +14,7 @@ import { Mistakes } from './mistakes.ts'
 import { Posts } from './posts.ts'
 import { type Allowance, Replay, type ReplayEnd } from './replay.ts'
 import { RunHost, type RunParts } from './run-host.ts'
+import { refreshSettings, settingsInUse } from './stale-settings.ts'
 import { type Guesses, survey } from './survey.ts'
 
 /** A run with a journal this long stays in memory while it is suspended, so that it need not be replayed. */
@@ -77,9 +78,12 @@ export class Execution {
   }
 
   async #advance(allowance: Allowance): Promise<ExecutionEnd> {
-    const { activation } = this.parts
+    const { runtime, job, activation } = this.parts
     const dataPrint = checksum(this.#data)
-    if (!this.replay) this.#begin()
+    const settings = settingsInUse(activation)
+    const changed = settings.length > 0 && (await refreshSettings(runtime.db, job.scope, settings))
+    if (changed) activation.dataPrint = ''
+    if (changed || !this.replay) this.#begin()
     for (;;) {
       const end = await this.replay.advance(allowance)
       if (end.kind !== 'changed') {
@@ -102,6 +106,7 @@ export class Execution {
 
   #begin(guesses?: Guesses): void {
     const { activation, jobClass, save } = this.parts
+    this.replay?.end()
     const outageMs = parseDuration(jobClass.outage ?? 0)
     this.replay = new Replay(activation, {
       outageMs,

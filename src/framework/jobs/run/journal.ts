@@ -8,7 +8,7 @@ import { amend } from '../state/amend.ts'
 import { type CallRecord, callRecordOf, isEntry, type JournalEntry } from '../state/calls.ts'
 import type { Activation } from '../state/record.ts'
 import type { Call } from './call.ts'
-import { familyOf, Matcher, recordsOf } from './matching.ts'
+import { Matcher, recordsOf } from './matching.ts'
 import type { Guesses } from './survey.ts'
 
 /** An added call takes this much of the room between two places, which leaves the rest for those that follow it. */
@@ -26,7 +26,6 @@ export class Journal {
   readonly #activation: Activation
   readonly #matcher: Matcher
   readonly #guesses: Guesses | undefined
-  readonly #asked = new Map<string, number>()
   /** The calls that have an outcome, and have not been given it. */
   readonly #due = new Map<JournalEntry, Call>()
   /** Entries before `#cursor` have been given. New ones go at `#tail`, if that is further on. */
@@ -51,9 +50,10 @@ export class Journal {
 
   /** Gives the call its record, if it has one. */
   claim(call: Call): void {
-    const record = this.#matcher.find(call.spec) ?? this.#guessed(call)
-    this.#count(call)
-    if (!record) return
+    // A call whose wording differs on every replay does not match even the record that was rewritten for it.
+    const guess = this.#guesses?.next(call.spec)
+    const record = this.#matcher.find(call.spec) ?? guess
+    if (!record || !this.#matcher.unclaimed.has(record)) return
     this.#matcher.claim(record)
     if (record.retired) amend(record, { retired: undefined })
     else this.expected--
@@ -118,17 +118,6 @@ export class Journal {
     call.record = entry
     this.#due.set(entry, call)
     return entry
-  }
-
-  /** A call whose wording differs on every replay does not match even the record that was rewritten for it. */
-  #guessed({ spec }: Call): CallRecord | undefined {
-    const family = familyOf(spec)
-    const record = this.#guesses?.get(family)?.[this.#asked.get(family) ?? 0]
-    return record && this.#matcher.unclaimed.has(record) ? record : undefined
-  }
-
-  #count({ spec }: Call): void {
-    if (this.#guesses) this.#asked.set(familyOf(spec), (this.#asked.get(familyOf(spec)) ?? 0) + 1)
   }
 
   #nextPlace(): number {

@@ -2,9 +2,9 @@
 // Nothing is made: a call with no recorded outcome is given a stand-in.
 
 import { amend } from '../state/amend.ts'
-import { type CallRecord, isEntry, type JournalEntry } from '../state/calls.ts'
+import { type CallIdentity, type CallRecord, isEntry, type JournalEntry } from '../state/calls.ts'
 import type { Activation, Choice } from '../state/record.ts'
-import { Alignment, type Doubt, type Lessons } from './alignment.ts'
+import { Alignment, type Doubt, type Lessons, type Pairing } from './alignment.ts'
 import { type Answerer, type Call, type CallSpec, isWait } from './call.ts'
 import { exactly, familyOf, recordsOf } from './matching.ts'
 import { isDormant } from './strands.ts'
@@ -15,8 +15,23 @@ const PASSES = 8
 const LOOK_AHEAD = 200
 const STAND_IN_USES = 100_000
 
-/** For each family, the records that were guessed, by the call's number within it. */
-export type Guesses = Map<string, (CallRecord | undefined)[]>
+/** The records that were guessed, for a replay whose calls may differ again from those of the survey. */
+export class Guesses {
+  readonly #groupOf: (call: CallIdentity) => string
+  readonly #records = new Map<string, (CallRecord | undefined)[]>()
+
+  constructor(pairings: Pairing[], edited: boolean) {
+    this.#groupOf = edited ? ({ name }) => name : familyOf
+    for (const [group, members] of Map.groupBy(pairings, ({ call }) => this.#groupOf(call))) {
+      this.#records.set(group, members.map(({ record, guessed }) => (guessed ? record : undefined)).reverse())
+    }
+  }
+
+  /** Call it for every call, in order. */
+  next(call: CallIdentity): CallRecord | undefined {
+    return this.#records.get(this.#groupOf(call))?.pop()
+  }
+}
 
 export interface SurveyOptions {
   /** Starts the hook. */
@@ -125,11 +140,7 @@ export class Findings {
         pairing.record = undefined
       }
     }
-    const guesses: Guesses = new Map()
     for (const { call, record, guessed } of pairings) {
-      const family = guesses.get(familyOf(call)) ?? []
-      guesses.set(familyOf(call), family)
-      family.push(guessed ? record : undefined)
       if (record?.retired) amend(record, { retired: undefined })
       if (record && guessed) this.#reword(record, call)
     }
@@ -138,7 +149,7 @@ export class Findings {
       const gone = choice !== undefined || record.place < place
       amend(record, { retired: gone ? (paired.has(exactly(record)) ? 'twin' : 'gone') : 'unseen' })
     }
-    return guesses
+    return new Guesses(pairings, this.#edited)
   }
 
   #reword(record: CallRecord | JournalEntry, call: CallSpec): void {
