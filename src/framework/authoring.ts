@@ -87,6 +87,7 @@ export type { JobFilter } from './jobs/api/find.ts'
 export type { ScheduledJob } from './jobs/api/job.ts'
 export {
   EventJob,
+  type EventWaitOptions,
   IntervalJob,
   Job,
   type JobClass,
@@ -94,7 +95,6 @@ export {
   type PublicCall,
   type RunInfo,
   SingleRunJob,
-  type EventWaitOptions,
   type WaitOptions,
 } from './jobs/api/job.ts'
 export type { CreatedJob, CreateOptions, DetailedJob, JobManager } from './jobs/api/manager.ts'

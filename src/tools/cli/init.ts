@@ -15,7 +15,15 @@ export interface InitOptions {
 const NAME_LENGTH = 54
 const PLACEHOLDER = 'my-bot'
 const HARMLESS = ['.git', '.DS_Store']
-const TOOLS = ['@biomejs/biome', '@cloudflare/workers-types', '@types/node', 'node', 'typescript', 'vitest', 'wrangler']
+const TOOLS = [
+  '@biomejs/biome',
+  '@cloudflare/workers-types',
+  '@types/node',
+  'node',
+  'typescript',
+  'vitest',
+  'wrangler',
+]
 
 /** A name that npm, a Worker and a D1 database all accept. */
 export function projectName(folder: string): string {

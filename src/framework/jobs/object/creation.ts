@@ -24,8 +24,8 @@ import { repeats } from '../state/timing.ts'
 import type { JobStore } from '../storage/job-store.ts'
 import type { Syncer } from '../storage/sync.ts'
 import { budgetError, raisedCost, sharesFor } from './budget.ts'
-import { warnOfScope } from './scope-warning.ts'
 import { inherit, newRecord } from './new-record.ts'
+import { warnOfScope } from './scope-warning.ts'
 
 /** A creation that was cut off is cleared away after this long. */
 const PENDING_MS = 60_000

@@ -14,10 +14,16 @@ function arisesIn(scope: Scope, { type, intents }: EventClass): boolean {
   return intents.length === 0 || (scope !== 'app' && intents.some((intent) => intent.startsWith('DIRECT_')))
 }
 
-export function warnOfScope(job: JobRecord, { jobClass }: JobEntry, known: ReadonlyMap<string, EventClass>): void {
+export function warnOfScope(
+  job: JobRecord,
+  { jobClass }: JobEntry,
+  known: ReadonlyMap<string, EventClass>,
+): void {
   const { cog, type: jobType, id: jobId, scope } = job
   const never = eventTargets(jobClass)
-    .flatMap((target) => (typeof target === 'string' ? (known.get(target.replace(/\.\*$/, '')) ?? []) : target))
+    .flatMap((target) =>
+      typeof target === 'string' ? (known.get(target.replace(/\.\*$/, '')) ?? []) : target,
+    )
     .find((eventClass) => !arisesIn(scope, eventClass))
   if (!never) return
   const where = scope === 'app' ? "the app's scope" : "a person's DMs"
