@@ -6,7 +6,13 @@ import { asSpent } from '../core/quotas.ts'
 export type Database = DrizzleD1Database
 
 /** The files in migrations/ that this version needs. */
-export const MIGRATIONS = ['0000_tables.sql', '0001_job_counts.sql', '0002_budget.sql', '0003_cog_data.sql']
+export const MIGRATIONS = [
+  '0000_tables.sql',
+  '0001_job_counts.sql',
+  '0002_budget.sql',
+  '0003_cog_data.sql',
+  '0004_posts_and_buses.sql',
+]
 
 const QUERY_TIMEOUT_MS = 10_000
 

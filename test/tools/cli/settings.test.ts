@@ -117,10 +117,8 @@ test('a privileged intent needs either of its flags', () => {
   ])
 })
 
-test('the invite asks to view, send, send in threads and embed, and for history only with a prefix', () => {
-  const asked = (commandPrefix) => new URL(inviteLink('7', { commandPrefix })).searchParams.get('permissions')
-  expect(asked(undefined)).toBe('274877926400')
-  expect(asked('!')).toBe('274877991936')
+test('the invite asks to view, send, send in threads, embed and read history', () => {
+  expect(new URL(inviteLink('7')).searchParams.get('permissions')).toBe('274877991936')
 })
 
 test.each([

@@ -8,7 +8,14 @@ import { LIMITS } from '../../core/limits.ts'
 import type { LoggedEvent } from '../../events/event-log.ts'
 import { type Answer, answer } from '../../rpc/call.ts'
 import { describeError, log } from '../../telemetry/log.ts'
-import type { AskRequest, ControlRequest, Created, CreateRequest, JobStub, ObserveRequest } from '../api/job-stub.ts'
+import type {
+  AskRequest,
+  ControlRequest,
+  Created,
+  CreateRequest,
+  JobStub,
+  ObserveRequest,
+} from '../api/job-stub.ts'
 import type { JobServices } from '../api/services.ts'
 import { adopt, eventCheck } from '../run/instance.ts'
 import { Runner } from '../run/runner.ts'
