@@ -191,7 +191,7 @@ describe('delivery', () => {
     expect([bot.posts(here).length, me.dms().length]).toEqual([1, 10])
   })
 
-  test('a repeat outlives an outage that uses up one run', async () => {
+  test("a repeat's run is made late after an outage of hours, and the next on time", async () => {
     const me = newcomer()
     await me.run('/remind add when:every 6h text:hardy count:2')
     const outage = bot.fault({
@@ -204,8 +204,10 @@ describe('delivery', () => {
     await bot.advance('11h')
     outage.clear()
     expect(me.posts()).toHaveLength(0)
-    await bot.advance('2h')
+    await bot.advance('50m')
     expect(me.posts()).toHaveLength(1)
+    await bot.advance('11m')
+    expect(me.posts()).toHaveLength(2)
   })
 })
 

@@ -20,6 +20,7 @@ function withShard(shards, body) {
     rest: { request: async () => ({ url: 'wss://main.invalid', shards, session_start_limit: limit }) },
     telemetry: { record: async () => {} },
     cogs: { listeners: [], jobInterests: [] },
+    publisher: { isWanted: () => false },
   }
   class Gateway extends GatewayObject {
     runtime = async () => runtime

@@ -66,8 +66,9 @@ export function applyEdit(job: JobRecord, { keys, retimed, own }: Edit): void {
 
 /** Takes an operator's choice for a run that is held over its code. Says whether there is such a run. */
 export function choose(job: JobRecord, choice: Choice): boolean {
-  if (!job.active?.unclear || job.status === 'paused') return false
-  job.active.unclear = { choice }
+  const { active } = job
+  if (!active?.unclear || job.status === 'paused') return false
+  active.unclear = { choice }
   recheckHold(job)
   return true
 }
