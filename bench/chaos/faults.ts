@@ -17,8 +17,9 @@ const DISCORD_FAULTS: [name: string, fault: Fault][] = [
 ]
 
 /** Every so many lives of the runtime, one has this fault. */
-const EVERY = { aimedKill: 4, reload: 5, outage: 6, lostAlarm: 3 }
+const EVERY = { aimedKill: 4, reload: 5, outage: 6, lostAlarm: 3, longOutage: 60 }
 const LIMITS = { aimMs: 20_000, outageMs: 4000, alarmMarginMs: 1000 }
+const LONG_OUTAGE = { hours: 3, lostAnswers: 10 }
 
 /** Everything that goes wrong in a run, and the count of each. */
 export class Faults {
@@ -55,9 +56,25 @@ export class Faults {
     this.#count('SIGKILL')
     if (life % EVERY.reload === 1) {
       this.#release = (this.#release + 1) % releases.length
-      this.#count('Code reload')
+      this.#count('Deploy of changed code')
     }
     await runtime.restart({ bundle: releases[this.#release], migrate: false })
+  }
+
+  /**
+   * In some lives, Discord takes a few messages without answering, and is then down for hours. Their nonces lapse.
+   * `settled` resolves when no person or outside system is in the middle of an order.
+   */
+  async pause(life: number, settled: () => Promise<void>): Promise<void> {
+    if (life % EVERY.longOutage !== 3) return
+    const { sim, runtime } = this.#stage
+    const lost = sim.fault({ kind: 'drop', route: SENDS, times: LONG_OUTAGE.lostAnswers })
+    const down = sim.fault({ kind: 'server-error', status: 503, route: /\/channels\//, times: Infinity })
+    await Promise.all([settled(), this.#outage])
+    await runtime.advance(LONG_OUTAGE.hours * 3_600_000)
+    for (const fault of [lost, down]) fault.clear()
+    this.#count(`Discord: down for ${LONG_OUTAGE.hours} hours`)
+    this.#count('Discord: accepts, then is down until the nonce lapses', lost.hits)
   }
 
   /** Stops every fault, and gives the counts. */

@@ -1,6 +1,6 @@
 // Compares what people were promised with Discord's own record of messages. It knows nothing of the bot's insides.
 
-export const KINDS = ['reminder', 'repeat', 'wait', 'listener', 'batch'] as const
+export const KINDS = ['reminder', 'repeat', 'edited', 'wait', 'listener', 'batch'] as const
 export type Kind = (typeof KINDS)[number]
 
 /** One thing that was asked of the bot. Each firing is a mark, such as `{{r12}}`, that must appear in one message. */
@@ -11,6 +11,8 @@ export interface Order {
   firings: { mark: string; notBefore: number }[]
   /** Orders of one sequence must appear in the order that they were given. */
   sequence?: string
+  /** The bot confirmed an edit at `at`. A message that is posted later must have `text`. */
+  edit?: { at: number; text: string }
 }
 
 export interface Post {
@@ -24,6 +26,7 @@ export interface Verdict {
   lost: string[]
   doubled: string[]
   early: string[]
+  stale: string[]
   disordered: string[]
 }
 
@@ -35,11 +38,11 @@ export function marksIn(text: string): string[] {
 export function judge(orders: readonly Order[], posts: readonly Post[]): Verdict {
   const sightings = Map.groupBy(
     posts
-      .flatMap(({ text, sentAt }) => marksIn(text).map((mark) => ({ mark, sentAt })))
+      .flatMap(({ text, sentAt }) => marksIn(text).map((mark) => ({ mark, text, sentAt })))
       .map((sighting, place) => ({ ...sighting, place })),
     ({ mark }) => mark,
   )
-  const verdict: Verdict = { expected: 0, lost: [], doubled: [], early: [], disordered: [] }
+  const verdict: Verdict = { expected: 0, lost: [], doubled: [], early: [], stale: [], disordered: [] }
   const latestPlace = new Map<unknown, number>()
   for (const order of orders) {
     if (!order.acknowledged && !order.firings.some(({ mark }) => sightings.has(mark))) continue
@@ -53,6 +56,8 @@ export function judge(orders: readonly Order[], posts: readonly Post[]): Verdict
       }
       if (second) verdict.doubled.push(mark)
       if (first.sentAt < notBefore) verdict.early.push(mark)
+      const { edit } = order
+      if (edit && first.sentAt > edit.at && !first.text.includes(edit.text)) verdict.stale.push(mark)
       if (first.place < (latestPlace.get(sequence) ?? 0)) verdict.disordered.push(mark)
       latestPlace.set(sequence, first.place)
     }

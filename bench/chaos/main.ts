@@ -1,9 +1,9 @@
 // `npm run chaos`: the full run under faults, then two short runs that show that the judge can fail.
 import { Command, InvalidArgumentError, Option } from 'commander'
-import { KINDS } from './judge.ts'
+import { KINDS, type Verdict } from './judge.ts'
 import { type ChaosOptions, type ChaosResult, type Finding, findings, runChaos } from './run.ts'
 
-const FULL = { kills: 110, firings: 5000 }
+const FULL = { kills: 280, firings: 20_000 }
 const CONTROL_KILLS = 10
 /** What the judge must find once a safeguard is gone. */
 const SYMPTOMS: Record<NonNullable<ChaosOptions['without']>, Finding> = { nonces: 'doubled', sweep: 'lost' }
@@ -33,6 +33,9 @@ function table(rows: (string | number)[][]): string {
 const expectedIn = ({ verdicts }: ChaosResult): number =>
   KINDS.reduce((sum, kind) => sum + verdicts[kind].expected, 0)
 
+const countsOf = ({ lost, doubled, early, stale, disordered }: Omit<Verdict, 'expected'>): number[] =>
+  [lost, doubled, early, stale, disordered].map(({ length }) => length)
+
 async function run(options: ChaosOptions): Promise<ChaosResult> {
   console.log(
     `Seed ${options.seed}, ${options.kills} kills${options.without ? `, ${options.without} off` : ''}`,
@@ -43,22 +46,20 @@ async function run(options: ChaosOptions): Promise<ChaosResult> {
     if (++steps % 10 === 0 || steps > options.kills) console.error(`  ${text}`)
   }
   const result = await runChaos({ ...options, onProgress })
-  const { lost, doubled, early, disordered } = findings(result)
+  const found = findings(result)
   console.log(`\n${table([['Fault', 'Times'], ...Object.entries(result.faults)])}`)
   console.log(
     table([
-      ['Work', 'Expected', 'Lost', 'Doubled', 'Early', 'Out of order'],
-      ...KINDS.map((kind) => {
-        const { expected, lost, doubled, early, disordered } = result.verdicts[kind]
-        return [kind, expected, lost.length, doubled.length, early.length, disordered.length]
-      }),
-      ['all', expectedIn(result), lost.length, doubled.length, early.length, disordered.length],
+      ['Work', 'Expected', 'Lost', 'Doubled', 'Early', 'Stale', 'Out of order'],
+      ...KINDS.map((kind) => [kind, result.verdicts[kind].expected, ...countsOf(result.verdicts[kind])]),
+      ['all', expectedIn(result), ...countsOf(found)],
     ]),
   )
   console.log(
     table([
       ['Messages', result.posts],
       ['Messages posted before the faults stopped', result.postsUnderFaults],
+      ['Edits confirmed', result.edits],
       ['Commands that got no confirmation', result.unacknowledged],
       ['Latest resend of a message that had landed, s', Math.ceil(result.longestResendMs / 1000)],
       ['Job objects', result.objects],
@@ -69,10 +70,12 @@ async function run(options: ChaosOptions): Promise<ChaosResult> {
     ]),
   )
   if (verbose) console.log(table([['Logged', 'Times'], ...Object.entries(result.complaints)]))
-  for (const [name, cases] of Object.entries(findings(result)))
+  for (const [name, cases] of Object.entries(found))
     if (cases.length > 0)
       console.log(`  ${name}: ${cases.slice(0, 8).join('; ')}${cases.length > 8 ? '; ...' : ''}`)
-  for (const mark of verbose ? [...lost, ...doubled, ...early].slice(0, 20) : [])
+  for (const mark of verbose
+    ? [...found.lost, ...found.doubled, ...found.early, ...found.stale].slice(0, 20)
+    : [])
     console.log(`  ${mark} was sent at ${result.sendsOf(mark).join('; ') || 'no time'}`)
   return result
 }
@@ -85,7 +88,7 @@ function conclude(passed: boolean, claim: string): void {
 const result = await run({ seed, kills, without })
 conclude(
   Object.values(findings(result)).flat().length === 0,
-  'nothing lost, doubled, early, out of order, stuck or in dispute',
+  'nothing lost, doubled, early, stale, out of order, stuck or in dispute',
 )
 if (kills >= FULL.kills)
   conclude(expectedIn(result) >= FULL.firings, `at least ${FULL.firings} firings and events`)

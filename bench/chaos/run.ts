@@ -25,6 +25,7 @@ export interface ChaosResult extends StorageAudit {
   /** Those made before the faults were stopped. */
   postsUnderFaults: number
   unacknowledged: number
+  edits: number
   /** The longest that a message was still being sent after Discord had taken it. Past the nonce window it doubles. */
   longestResendMs: number
   /** How often the bot logged each warning or error. */
@@ -59,6 +60,7 @@ export async function runChaos({ seed, kills, without, onProgress }: ChaosOption
       // On a slow machine a life lasts until most of its orders are in, or work would pile up without end.
       await Promise.all([sleep(spanMs), most(orders, 0.7)])
       await faults.end(life)
+      if (!without) await faults.pause(life, () => workload.finished())
       onProgress?.(`${life + 1} of ${kills} kills, ${sim.posts().length} messages`)
     }
     const postsUnderFaults = sim.posts().length
@@ -89,6 +91,7 @@ export async function runChaos({ seed, kills, without, onProgress }: ChaosOption
       faults: counts,
       posts: posts.length,
       postsUnderFaults,
+      edits: workload.orders.filter(({ edit }) => edit).length,
       unacknowledged: workload.orders.filter(({ acknowledged }) => !acknowledged).length,
       complaints: Object.fromEntries(
         Object.entries(complaints).map(([text, lines = []]) => [text, lines.length]),
@@ -108,6 +111,7 @@ export function findings({ verdicts, stuck, disagreeing }: ChaosResult): Record<
     lost: all('lost'),
     doubled: all('doubled'),
     early: all('early'),
+    stale: all('stale'),
     disordered: all('disordered'),
     stuck,
     disagreeing,

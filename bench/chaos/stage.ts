@@ -9,7 +9,7 @@ export interface Stage {
   sim: Simulator
   gateway: GatewayServer
   runtime: LocalRuntime
-  /** Two builds to deploy in turn. One is minified, so no class or function keeps its name between them. */
+  /** Two builds to deploy in turn. The second's jobs have other code, and it is minified, so no name stays the same. */
   releases: Bundle[]
   api(
     path: string,
@@ -24,10 +24,10 @@ const DEADLINE_MS = 30_000
 
 export async function openStage(): Promise<Stage> {
   const project = await readProject(join(import.meta.dirname, '../..'))
-  const extraCogs = [join(import.meta.dirname, '../workers/chaos.ts')]
+  const withCog = (name: string) => ({ extraCogs: [join(import.meta.dirname, '../workers', name)] })
   const minified = { ...project, bundler: { ...project.bundler, minify: true, keepNames: false } }
-  const { bundle } = await bundleProject(project, { extraCogs })
-  const releases = [bundle, (await bundleProject(minified, { extraCogs })).bundle]
+  const { bundle } = await bundleProject(project, withCog('chaos.ts'))
+  const releases = [bundle, (await bundleProject(minified, withCog('chaos-changed.ts'))).bundle]
 
   let runtime: LocalRuntime | undefined
   const sim = new Simulator({ deadlineMs: DEADLINE_MS, now: () => runtime?.now() ?? Date.now() })

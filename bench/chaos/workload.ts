@@ -5,7 +5,7 @@ import { Random } from './random.ts'
 import type { Stage } from './stage.ts'
 
 /** What is ordered in each life of the runtime. */
-const MIX = { reminders: 14, repeats: 2, waits: 4, singles: 3, items: 8, chatLines: 10 }
+const MIX = { reminders: 14, repeats: 3, notes: 5, waits: 4, singles: 3, items: 10, chatLines: 20 }
 const WORLD = { servers: 4, channels: 12, people: 40 }
 const LIMITS = { retryMs: 300, patienceMs: 180_000 }
 
@@ -53,6 +53,7 @@ export class Workload {
     const plans = [
       ...Array.from({ length: MIX.reminders }, () => this.#reminder()),
       ...Array.from({ length: MIX.repeats }, () => this.#repeat()),
+      ...Array.from({ length: MIX.notes }, () => this.#note()),
       ...Array.from({ length: MIX.waits }, () => this.#wait()),
       ...Array.from({ length: MIX.singles }, () => this.#event('listener', 'chaos.single')),
       ...Array.from({ length: MIX.items }, () => this.#event('batch', 'chaos.item')),
@@ -92,6 +93,25 @@ export class Workload {
       const order = this.#order('repeat', runs)
       order.acknowledged =
         (await this.#command(`/chaos repeat name:${name} ms:${ms} count:${count}`, actor)) === 'Stored.'
+    }
+  }
+
+  /** A note is edited around the time that it is due, which is often while it is being tried again. */
+  #note(): () => Promise<void> {
+    const [name, actor] = [this.#name('n'), this.#actor()]
+    const ms = this.#random.between(1000, 4000)
+    const editAfterMs = this.#random.between(0, ms + 500)
+    return async () => {
+      const order = this.#order('edited', [[name, ms]])
+      const [, id] =
+        /^Stored (\w+)$/.exec(await this.#command(`/chaos note name:${name} ms:${ms}`, actor)) ?? []
+      order.acknowledged = id !== undefined
+      if (!id) return
+      const edit = async (): Promise<void> => {
+        if ((await this.#command(`/chaos edit id:${id}`, actor)) === 'Changed.')
+          order.edit = { at: this.#stage.sim.now(), text: 'edited' }
+      }
+      void this.#start(sleep(editAfterMs).then(edit))
     }
   }
 

@@ -8,13 +8,19 @@ test('under kills, reloads, outages and a faulty Discord, everything expected is
     lost: [],
     doubled: [],
     early: [],
+    stale: [],
     disordered: [],
     stuck: [],
     disagreeing: [],
   })
   for (const [kind, { expected }] of Object.entries(result.verdicts))
     expect(expected, kind).toBeGreaterThan(5)
-  expect(result.faults).toMatchObject({ SIGKILL: 6, 'Code reload': 1, 'D1 outage': 1 })
+  expect(result.faults).toMatchObject({
+    SIGKILL: 6,
+    'Deploy of changed code': 1,
+    'Discord: down for 3 hours': 1,
+    'D1 outage': 1,
+  })
   expect(result.rows).toBeGreaterThan(30)
 }, 240_000)
 

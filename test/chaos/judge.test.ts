@@ -8,7 +8,7 @@ const order = (names, more = {}) => ({
   ...more,
 })
 const posts = (...texts) => texts.map((text) => ({ text, sentAt: 100 }))
-const clean = { lost: [], doubled: [], early: [], disordered: [] }
+const clean = { lost: [], doubled: [], early: [], stale: [], disordered: [] }
 
 test('each mark once, on time and in order, passes', () => {
   const verdict = judge([order(['a.1', 'a.2']), order(['a.10'])], posts('{{a.10}}', 'tea {{a.1}} {{a.2}}'))
@@ -38,4 +38,12 @@ test('an order that was never acknowledged may be dropped, but not carried out i
   const unanswered = order(['a', 'b'], { acknowledged: false })
   expect(judge([unanswered], [])).toEqual({ ...clean, expected: 0 })
   expect(judge([unanswered], posts('{{a}}'))).toEqual({ ...clean, expected: 2, lost: ['{{b}}'] })
+})
+
+test.each([
+  [99, '{{a}} old', ['{{a}}']],
+  [99, '{{a}} new', []],
+  [100, '{{a}} old', []],
+])('after an edit at %i, "%s" at 100 gives the stale marks %j', (at, text, stale) => {
+  expect(judge([order(['a'], { edit: { at, text: 'new' } })], posts(text)).stale).toEqual(stale)
 })

@@ -29,6 +29,7 @@ export interface Doubt<Call extends CallIdentity = CallIdentity> {
 
 const isFormat1 = (record: CallRecord): boolean => record.print === undefined
 const isCurrent = ({ retired }: CallRecord): boolean => retired === undefined || retired === 'unseen'
+const isAdded = ({ record, call }: Pairing): boolean => !record && call.kind !== 'read'
 /** Its name alone says little, so it is known by its wording and its place. */
 const isNameless = ({ kind, name }: CallIdentity): boolean => kind === 'effect' || name === 'sleep'
 
@@ -111,11 +112,11 @@ export class Alignment<Call extends CallIdentity = CallIdentity> {
     const orphans = this.orphans.filter(({ kind }) => kind !== 'read')
     // New calls after the last recorded one are only the run going on.
     const lastPaired = pairings.findLastIndex(({ record }) => record)
-    const added = pairings
-      .slice(0, lastPaired + 1)
-      .filter(({ record, call }) => !record && call.kind !== 'read')
+    const added = pairings.slice(0, lastPaired + 1).filter(isAdded)
+    // Unless the code was not followed as far as the records go: a stand-in may have made it throw.
+    const cutShort = orphans.some(({ place }) => place > this.place)
     const doubts: Doubt<Call>[] = []
-    for (const pairing of added) {
+    for (const pairing of cutShort ? pairings.filter(isAdded) : added) {
       const record = orphans.find(
         (orphan) => binds(orphan) && orphan.name !== '' && isKin(orphan, pairing.call),
       )

@@ -28,6 +28,8 @@ export class Journal {
   readonly #guesses: Guesses | undefined
   /** The calls that have an outcome, and have not been given it. */
   readonly #due = new Map<JournalEntry, Call>()
+  /** The new places of calls that the code now makes later. They are stored once the code is known to fit the records. */
+  readonly #moved = new Map<Call, number>()
   /** Entries before `#cursor` have been given. New ones go at `#tail`, if that is further on. */
   #cursor = 0
   #tail = 0
@@ -59,6 +61,10 @@ export class Journal {
     else this.expected--
     call.record = record
     if (isEntry(record)) this.#due.set(record, call)
+    if (record.place < this.#matcher.place) this.#moved.set(call, this.#nextPlace())
+    if (this.expected > 0) return
+    for (const [moved, place] of this.#moved) amend(moved.record as CallRecord, { place })
+    this.#moved.clear()
   }
 
   /** Whether a new call may be one that the last survey could not reach. */

@@ -3,6 +3,7 @@
 import { JobError } from '../../core/job-error.ts'
 import { isRecord, storable } from '../../core/json.ts'
 import { LIMITS } from '../../core/limits.ts'
+import { releaseHold } from './binding.ts'
 import {
   completeIfSpent,
   finish,
@@ -73,7 +74,7 @@ export function applyVerb(
 ): void {
   const { verb } = control
   const reason = control.reason?.slice(0, 500).toWellFormed() ?? null
-  const { status } = job
+  const { status, active } = job
   const refuseUnless = (possible: boolean): void => {
     if (!possible) throw wrongState(job, verb)
   }
@@ -124,5 +125,7 @@ export function applyVerb(
     default:
       throw new JobError('invalid', `There is no job operation called ${String(verb satisfies never)}.`)
   }
+  // A hold over one run's code ends with that run.
+  if (active?.unclear && job.active !== active) releaseHold(job)
   completeIfSpent(job, now)
 }

@@ -1,0 +1,1 @@
+export { setupChanged as setup } from './chaos.ts'
