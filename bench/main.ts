@@ -11,12 +11,13 @@ import { cold } from './rows/cold.ts'
 import { cost } from './rows/cost.ts'
 import { fanout } from './rows/fanout.ts'
 import { feed } from './rows/feed.ts'
+import { growth } from './rows/growth.ts'
 import { lateness } from './rows/lateness.ts'
 import { paced } from './rows/paced.ts'
 import { ping } from './rows/ping.ts'
 import { scale } from './rows/scale.ts'
 
-const ROWS: Record<string, Row> = { ping, burst, paced, lateness, cold, scale, fanout, feed, cost }
+const ROWS: Record<string, Row> = { ping, burst, paced, lateness, cold, scale, fanout, growth, feed, cost }
 
 const program = new Command('npm run bench --')
   .description('Measure Cogwork and its peers on local workerd. docs/performance.md gives the method.')

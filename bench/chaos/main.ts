@@ -3,7 +3,7 @@ import { Command, InvalidArgumentError, Option } from 'commander'
 import { KINDS, type Verdict } from './judge.ts'
 import { type ChaosOptions, type ChaosResult, type Finding, findings, runChaos } from './run.ts'
 
-const FULL = { kills: 280, firings: 20_000 }
+const FULL = { kills: 240, firings: 20_000 }
 const CONTROL_KILLS = 10
 /** What the judge must find once a safeguard is gone. */
 const SYMPTOMS: Record<NonNullable<ChaosOptions['without']>, Finding> = { nonces: 'doubled', sweep: 'lost' }

@@ -5,7 +5,7 @@ import { Random } from './random.ts'
 import type { Stage } from './stage.ts'
 
 /** What is ordered in each life of the runtime. */
-const MIX = { reminders: 14, repeats: 3, notes: 5, waits: 4, singles: 3, items: 10, chatLines: 20 }
+const MIX = { reminders: 14, repeats: 4, notes: 5, waits: 4, singles: 3, items: 10, chatLines: 30 }
 const WORLD = { servers: 4, channels: 12, people: 40 }
 const LIMITS = { retryMs: 300, patienceMs: 180_000 }
 

@@ -43,9 +43,10 @@ export class Bundles {
   }
 
   /** The same with one more cog, since no built-in one has a job that listens for events. */
-  withListeners(): Promise<Bundle> {
-    const extraCogs = [join(BENCH, 'workers/listeners.ts')]
-    return this.#once('listeners', async () => (await bundleProject(this.project, { extraCogs })).bundle)
+  /** With one of the cogs in `workers`. */
+  withCog(name: string): Promise<Bundle> {
+    const extraCogs = [join(BENCH, `workers/${name}.ts`)]
+    return this.#once(name, async () => (await bundleProject(this.project, { extraCogs })).bundle)
   }
 
   peer(name: PeerName): Promise<Bundle> {

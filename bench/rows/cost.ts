@@ -106,7 +106,7 @@ async function countFeed(rig: Rig, times: number): Promise<Record<'poll' | 'news
 }
 
 async function countEvent(rig: Rig, times: number): Promise<Tally> {
-  const { sim, runtime, average } = await start(rig, rig.bundles.withListeners())
+  const { sim, runtime, average } = await start(rig, rig.bundles.withCog('listeners'))
   const dispatch = await addListeners(sim, runtime, 1)
   // The wait takes in the clean-up that follows an event.
   return average(times, 1, () => dispatch().then(() => runtime.advance(3 * HOUR_MS)))

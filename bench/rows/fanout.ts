@@ -9,7 +9,7 @@ const LINEAR = 1.2
 
 export const fanout: Row = async (rig) => {
   const [rounds, few, many] = rig.size([5, 100, 1000], [1, 10, 100])
-  const bundle = await rig.bundles.withListeners()
+  const bundle = await rig.bundles.withCog('listeners')
   const start = async (count: number) => {
     const sim = await rig.discord(NO_LIMITS)
     const runtime = await rig.cogwork(sim, { bundle, settings: PACING_OFF })

@@ -68,8 +68,8 @@ class Wait extends SingleRunJob<Marked & { byButton: boolean; pauseMs: number }>
         if ((await this.step(step, () => step)) !== step)
           throw new Error("A step was given another's result.")
       }
-      await this.discord.send(channelId, { content: `{{${name}.asked}}`, components })
-      if (changed) await this.discord.send(channelId, 'An added message')
+      const question = await this.discord.send(channelId, { content: `{{${name}.asked}}`, components })
+      if (changed) await this.discord.edit(channelId, question.id, { content: `${question.content} Please?` })
     }
     // The wait begins beside the question, so that it hears an answer while the question's own is lost for hours.
     await Promise.all([

@@ -23,6 +23,7 @@ export class DirectEffects implements Effects {
   /** Counted by name, so that a repeat which takes another path still gives each effect its first key. */
   readonly #counts = new Map<string, number>()
   readonly #underWay = new Map<Promise<unknown>, string>()
+  #failed = false
 
   /** The same `origin` gives the same keys, and so the same job ids, event ids and nonces. */
   constructor(origin: string, step?: StepLoan) {
@@ -34,9 +35,12 @@ export class DirectEffects implements Effects {
     const { name } = identityOf(effect)
     const count = this.#counts.get(name) ?? 0
     this.#counts.set(name, count + 1)
-    const work = this.#retry(`${this.#origin}/${name}/${count}`, action).finally(() =>
-      this.#underWay.delete(work),
-    )
+    const work = this.#retry(`${this.#origin}/${name}/${count}`, action)
+      .catch((error) => {
+        this.#failed = true
+        throw error
+      })
+      .finally(() => this.#underWay.delete(work))
     this.#underWay.set(work, name)
     return work
   }
@@ -65,6 +69,8 @@ export class DirectEffects implements Effects {
   /** As `finish`, with a warning for each that names `who` left it. It gives no promise if there is none. */
   finishWithWarnings(who: string, fields: LogFields): Promise<void> | undefined {
     if (this.#underWay.size === 0) return undefined
+    // When one effect of a Promise.all fails, the others are left under way, though the code awaited them.
+    if (this.#failed) return this.finish().then(() => {})
     return this.finish().then((unawaited) => {
       for (const { name, error } of unawaited) {
         const failed = error === undefined ? {} : { error: describeError(error) }

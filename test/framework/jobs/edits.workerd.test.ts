@@ -39,7 +39,11 @@ describe.each([
   })
 
   test('does not repeat a send that was made, and is used by the next', async () => {
-    const code = async (job) => (await post(job), await job.sleep('1h'), post(job))
+    const code = async (job) => {
+      await post(job)
+      await job.sleep('1h')
+      await post(job)
+    }
     const { engine, job } = await launch(code, { data })
     await engine.settle()
     await engine.jobs.modify(job, { data: change })

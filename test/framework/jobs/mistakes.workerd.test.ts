@@ -1,6 +1,6 @@
 // Code that breaks the rules of a durable run does what it reads as, or draws a warning.
-import { EventJob, OnMessage } from 'cogwork'
-import { expect, onTestFinished, test } from 'vitest'
+import { command, EventJob, OnMessage } from 'cogwork'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { ids } from '../../support/engine.ts'
 import { launch } from './subject.ts'
 
@@ -9,7 +9,7 @@ const say = (job, text) => job.discord.send(ids.general, String(text))
 test('the clock outside a step reads as it would with no replay', async () => {
   const { engine, warnings } = await launch(async (job) => {
     const start = Date.now()
-    while (new Date().getTime() < start + 3 * 3_600_000) {
+    while (new Date() < new Date(start + 3 * 3_600_000)) {
       await say(job, (Date.now() - start) / 3_600_000)
       await job.sleep('1h')
     }
@@ -38,7 +38,11 @@ test.each([
   ['outside-step', 'this.step', (job) => say(job, crypto.randomUUID())],
   ['unawaited-effect', 'await', (job) => void say(job, 'hi')],
   ['unawaited-wait', 'Await', (job) => void job.sleep('1h')],
-  ['data-in-step', 'Return the value', (job) => job.step('count', () => void (job.data.n = 7))],
+  [
+    'data-in-step',
+    'Return the value',
+    (job) => job.step('count', () => void Object.assign(job.data, { n: 7 })),
+  ],
 ])('case %# warns of %s, with the job and the remedy', async (code, remedy, mistake) => {
   const { engine, job, warnings } = await launch(async (self) => {
     await mistake(self)
@@ -79,4 +83,31 @@ test('a run loops for ever by giving itself a new time, with an empty journal ea
   await engine.advance('2h')
   expect(engine.posts()).toEqual(['1', '2', '3'])
   expect([(await details()).status, (await engine.record(job)).active]).toEqual(['idle', null])
+})
+
+test.each([
+  ['an unawaited creation', 1, (ctx, Class) => void ctx.jobs.createAndRegister(Class)],
+  [
+    'a creation beside a failure in Promise.all',
+    0,
+    (ctx, Class) => Promise.all([ctx.jobs.createAndRegister(Class), ctx.jobs.kill('none')]).catch(() => {}),
+  ],
+])('in a command, %s is seen through, with %i warnings', async (_, warned, work) => {
+  const go = command({
+    name: 'go',
+    description: 'Go',
+    async run(ctx) {
+      await ctx.reply('ok')
+      await work(ctx, Class)
+    },
+  })
+  const { engine, Class, warnings } = await launch((job) => say(job, 'ran'), { cog: { commands: [go] } })
+  await engine.connect()
+  await engine.sim.command('/go')
+  await vi.waitFor(() => expect(engine.logs).toContainEqual(expect.objectContaining({ event: 'command' })))
+  await vi.waitFor(async () => {
+    await engine.advance('5s')
+    expect(engine.posts()).toEqual(['ran', 'ran'])
+    expect(warnings()).toHaveLength(warned)
+  })
 })

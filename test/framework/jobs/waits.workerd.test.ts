@@ -75,7 +75,7 @@ test('a crowd of 1,000 declined presses is not refused, and locks nobody out', a
   expect((await details()).result).toBe('1')
 }, 120_000)
 
-const Target = classOf(async (job) => (await job.sleep('1h'), job.data.name), { type: 'target' })
+const Target = classOf((job) => job.sleep('1h').then(() => job.data.name), { type: 'target' })
 const waiting = (timeout) => async (job) => {
   const target = await job.manager.get(job.data.id)
   const { status, result } = await target.waitUntilDone({ timeout })
@@ -131,7 +131,10 @@ test("a wait for a listener's result wakes only when there is one", async () => 
 
 test('an event wakes only the waiters that name its key', async () => {
   let replays = 0
-  const code = (job) => (replays++, answer(job, { key: { 'order.id': job.data.id } }))
+  const code = (job) => {
+    replays++
+    return answer(job, { key: { 'order.id': job.data.id } })
+  }
   const { engine, job, Class } = await launch(code, { data: { id: 0 } })
   const jobs = [job]
   for (let id = 1; id < 20; id++) jobs.push(await engine.jobs.createAndRegister(Class, { id }))

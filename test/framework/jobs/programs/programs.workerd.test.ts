@@ -77,7 +77,9 @@ async function trial(seed) {
     } else if (move === 8) await engine.evictAll()
     else if (crashes++ < MOST_CRASHES) {
       // The object dies when Discord has carried out its next call, before it hears so.
-      await runInDurableObject(engine.stub(job), (_, state) => void (doomed = state))
+      await runInDurableObject(engine.stub(job), (_, state) => {
+        doomed = state
+      })
     }
     await advance(pick(5) * 10 * MINUTE + PHASE_MS)
   }
