@@ -122,3 +122,12 @@ test("each group of a record's fields is changed by one file", () => {
   )
   expect(strays).toEqual([])
 })
+
+test('every file that the architecture page names is there', () => {
+  const files = globSync('{src,test}/**/*.ts').map((file) => `/${file.replaceAll(sep, '/')}`)
+  const named = [...readFileSync('docs/architecture.md', 'utf8').matchAll(/`([\w./-]+\.ts)`/g)]
+  expect(named.length).toBeGreaterThan(30)
+  expect(
+    named.map(([, name]) => name).filter((name) => !files.some((file) => file.endsWith(`/${name}`))),
+  ).toEqual([])
+})

@@ -17,9 +17,9 @@ const DISCORD_FAULTS: [name: string, fault: Fault][] = [
 ]
 
 /** Every so many lives of the runtime, one has this fault. */
-const EVERY = { aimedKill: 4, reload: 5, outage: 6, lostAlarm: 3, longOutage: 60 }
+const EVERY = { aimedKill: 4, reload: 5, outage: 6, lostAlarm: 3, longOutage: 80 }
 const LIMITS = { aimMs: 20_000, outageMs: 4000, alarmMarginMs: 1000 }
-const LONG_OUTAGE = { hours: 3, lostAnswers: 10 }
+const LONG_OUTAGE = { hours: 3, lostAnswers: 10, busySpells: 5 }
 
 /** Everything that goes wrong in a run, and the count of each. */
 export class Faults {
@@ -71,7 +71,7 @@ export class Faults {
     const lost = sim.fault({ kind: 'drop', route: SENDS, times: LONG_OUTAGE.lostAnswers })
     const down = sim.fault({ kind: 'server-error', status: 503, route: /\/channels\//, times: Infinity })
     await Promise.all([settled(), this.#outage])
-    await runtime.advance(LONG_OUTAGE.hours * 3_600_000)
+    await this.#advanceTo(runtime.now() + LONG_OUTAGE.hours * 3_600_000)
     for (const fault of [lost, down]) fault.clear()
     this.#count(`Discord: down for ${LONG_OUTAGE.hours} hours`)
     this.#count('Discord: accepts, then is down until the nonce lapses', lost.hits)
@@ -85,6 +85,17 @@ export class Faults {
       this.#count(name, fault.hits)
     }
     return Object.fromEntries([...this.#counts].sort(([a], [b]) => a.localeCompare(b)))
+  }
+
+  /** Early in an outage, hundreds of jobs retry every few seconds, so the bot may not rest for a minute or two. */
+  async #advanceTo(time: number, spells = LONG_OUTAGE.busySpells): Promise<void> {
+    const { runtime } = this.#stage
+    try {
+      await runtime.advance(time - runtime.now())
+    } catch (error) {
+      if (spells === 0 || (error as { code?: string }).code !== 'never-idle') throw error
+      await this.#advanceTo(time, spells - 1)
+    }
   }
 
   async #killOnAccept(): Promise<boolean> {

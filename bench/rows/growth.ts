@@ -1,4 +1,3 @@
-import { ids } from '../../src/tools/simulator/index.ts'
 import { timed } from '../rig/cpu.ts'
 import { api, NO_LIMITS, PACING_OFF, quiet, type Row } from '../rig/rig.ts'
 import { figure, inParallel, interleave, median, paired, spread } from '../rig/stats.ts'
@@ -20,8 +19,7 @@ export const growth: Row = async (rig) => {
     const { cpuMs } = await timed(runtime, async () => {
       const { text: id } = await sim.command('/grow', { options: { queue, size, mark } })
       if (queue) {
-        const event = { name: 'bench.item', scope: `guild:${ids.guild}`, data: 'x'.repeat(300) }
-        await inParallel(Array.from({ length: size }), 8, () => api(runtime, '/events', event))
+        await inParallel(Array.from({ length: size }), 8, () => sim.command('/item'))
         await api(runtime, `/jobs/${id}/resume`, {})
       }
       await sim.waitForPost({ text: mark, timeoutMs: PATIENCE_MS })

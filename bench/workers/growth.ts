@@ -46,6 +46,15 @@ const grow = command({
   },
 })
 
+const item = command({
+  name: 'item',
+  description: 'Emit one event',
+  async run(ctx) {
+    await ctx.emit('bench.item', 'x'.repeat(300))
+    await ctx.reply('Emitted.')
+  },
+})
+
 export function setup(bot: Bot): void {
-  bot.addCog({ name: 'growth', description: 'Work that grows', jobs: [Steps, Queue], commands: [grow] })
+  bot.addCog({ name: 'growth', description: 'Work that grows', jobs: [Steps, Queue], commands: [grow, item] })
 }
