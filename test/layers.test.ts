@@ -46,9 +46,9 @@ test('the framework imports no cog and no tool', () => {
 
 /** Lowest first. A folder may import from those before it, and the files at the top from all. */
 const ORDER = [
-  ...['core', 'time', 'telemetry', 'db', 'discord', 'rpc', 'events', 'context'],
+  ...['core', 'time', 'telemetry', 'db', 'discord', 'rpc', 'events', 'context', 'access'],
   ...['jobs/state', 'jobs/api', 'jobs/storage', 'jobs/run', 'jobs/object', 'jobs/upkeep'],
-  ...['listeners', 'bus', 'access', 'switches', 'privacy'],
+  ...['listeners', 'bus', 'switches', 'privacy'],
   ...['commands/api', 'commands/compile', 'commands/dispatch', 'commands/prefix'],
   ...['gateway', 'loader', 'http'],
 ]

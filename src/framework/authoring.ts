@@ -1,6 +1,7 @@
 // What cogs import. Node gets this as `cogwork`, so that a cog's pure parts can be unit-tested outside workerd.
 
 export type { Grant } from './access/grants.ts'
+export type { Needs } from './access/standing.ts'
 export type { CogInfo, Cogs } from './commands/api/cogs.ts'
 export type {
   AutocompleteContext,
@@ -62,6 +63,7 @@ export { guildScope, type Scope, userScope } from './core/scope.ts'
 export type { Config } from './core/settings.ts'
 export type { AuditEntry } from './db/audit.ts'
 export * from './discord/index.ts'
+export { quoteText } from './discord/quote.ts'
 export {
   type JobReference,
   OnCog,
@@ -77,6 +79,7 @@ export {
   OnJobEnded,
   OnJobFailed,
   OnJobKilled,
+  OnJobNotice,
   OnModalSubmit,
 } from './events/built-in.ts'
 export { BaseEvent, CustomEvent, type EventClass } from './events/event.ts'
@@ -113,7 +116,9 @@ export type { JobChange } from './jobs/state/control.ts'
 export type { PlanCost } from './jobs/state/cost.ts'
 export type { JobDetails, JobInfo } from './jobs/state/info.ts'
 export type { JobOutcome, QueuePage } from './jobs/state/observe.ts'
+export { plainReason } from './jobs/state/plain-words.ts'
 export type { ComponentAnswer, RunSummary, StopReason } from './jobs/state/record.ts'
+export type { Notice } from './jobs/state/rights-fields.ts'
 export { JOB_STATUSES, type JobStatus, LIVE_STATUSES } from './jobs/state/status.ts'
 export type { TimingOptions } from './jobs/state/timing.ts'
 export type { BatchLane, BatchQueue, BatchQueueFactory, QueuedEvent } from './listeners/batch-queue.ts'

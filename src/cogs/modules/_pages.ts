@@ -1,12 +1,9 @@
 // What the built-in cogs' lists share.
-import { escapeMarkdown, type ReplyInput, truncate } from 'cogwork'
+import type { ReplyInput } from 'cogwork'
 
 export type Reply = Exclude<ReplyInput, string>
 
-/** Someone's text on one line, shown as typed. Escaping can make it twice `max` long. */
-export function quote(text: string, max: number): string {
-  return escapeMarkdown(truncate(text.replace(/\s+/g, ' ').trim(), max))
-}
+export { quoteText as quote } from 'cogwork'
 
 /** A page's number from a custom id, counting from 1. */
 export function pageNumber(text: string): number {

@@ -9,10 +9,12 @@ import {
   type OnJob,
   OnJobControlled,
   OnJobFailed,
+  OnJobNotice,
   onBatch,
   option,
   Permission,
   paginate,
+  plainReason,
   setting,
   timestamp,
   userMention,
@@ -42,6 +44,7 @@ const destination = setting<{ channelId: string; deleted?: true }>('joblog.chann
 function isLogged(event: OnJob): boolean {
   if (!event.scope.startsWith('guild:')) return false
   // Posting its own failure would fail in the same way, for ever.
+  if (event instanceof OnJobNotice) return true
   return event instanceof OnJobControlled || (event instanceof OnJobFailed && event.job.cog !== NAME)
 }
 
@@ -50,8 +53,10 @@ function describe(event: OnJob): string {
   const { id, type, ownerId } = event.job
   const job = `${quote(type, 80)} \`${id}\`${ownerId ? ` of ${userMention(ownerId)}` : ''}`
   const line = (text: string, detail: string | null): string =>
-    `${timestamp(event.at, 'T')} ${text}${detail ? `: ${quote(detail, DETAIL_CHARS)}` : ''}`
+    `${timestamp(event.at, 'T')} ${text}${detail ? `: ${quote(plainReason(detail), DETAIL_CHARS)}` : ''}`
   if (event instanceof OnJobFailed) return line(`**Failed** ${job}`, event.data.reason)
+  if (event instanceof OnJobNotice)
+    return line(`**${event.data.paused ? 'Paused' : 'Problem with'}** ${job}`, event.data.problem)
   const { actor, operation, allowed, detail } = (event as OnJobControlled).data
   const action = allowed ? `**${operation}**` : `**denied** ${operation}`
   return line(`${nameActor(actor.kind, actor.id)} ${action} ${job}`, detail)

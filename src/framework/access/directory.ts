@@ -100,7 +100,7 @@ export class Directory {
   }
 }
 
-async function orMissing<T>(lookUp: Promise<T>): Promise<T | undefined> {
+export async function orMissing<T>(lookUp: Promise<T>): Promise<T | undefined> {
   try {
     return await lookUp
   } catch (error) {

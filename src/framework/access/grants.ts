@@ -27,18 +27,26 @@ export interface Grant extends Subject {
 }
 
 /** Read afresh for every interaction, so that a grant takes effect at once. */
-export async function levelOf(
-  { db, settings }: Pick<Services, 'db' | 'settings'>,
+export function levelOf(
+  runtime: Pick<Services, 'db' | 'settings'>,
   interaction: Interaction,
   scope: Scope,
 ): Promise<Level> {
-  const userId = userOf(interaction).id
-  const { member } = interaction
+  return levelIn(runtime, scope, userOf(interaction).id, interaction.member)
+}
+
+export async function levelIn(
+  { db, settings }: Pick<Services, 'db' | 'settings'>,
+  scope: Scope,
+  userId: string,
+  member: { roles: readonly string[]; permissions: string | bigint } | undefined,
+): Promise<Level> {
   if (settings.ownerIds.includes(userId)) return 'SYSTEM'
   if (!member || !scope.startsWith('guild:')) return 'MEDIUM'
   if (hasPermission(member.permissions, Permission.ManageGuild)) return 'HIGHEST'
+  const guildId = scope.slice('guild:'.length)
   // A member can have more roles than D1 takes parameters.
-  const subjects = JSON.stringify([userId, interaction.guild_id, ...member.roles])
+  const subjects = JSON.stringify([userId, guildId, ...member.roles])
   const held = await query(
     db
       .select({ id: grants.subjectId, level: grants.level })
@@ -48,7 +56,7 @@ export async function levelOf(
       ),
   )
   // The most specific grant decides: the member's own, then their roles', where HIGH wins, then @everyone's.
-  const ofRoles = held.filter(({ id }) => id !== interaction.guild_id)
+  const ofRoles = held.filter(({ id }) => id !== guildId)
   const deciding =
     held.find(({ id }) => id === userId) ??
     ofRoles.find(({ level }) => level === 'HIGH') ??
@@ -57,23 +65,26 @@ export async function levelOf(
   return deciding?.level ?? 'MEDIUM'
 }
 
+const WHO: Partial<Record<Level, string>> = {
+  HIGH: ' (a moderator)',
+  HIGHEST: ' (Manage Server)',
+  SYSTEM: " (the bot's owner)",
+}
+
+export const nameLevel = (level: Level): string => `level ${level}${WHO[level] ?? ''}`
+
 export function needsLevel(needed: Level, level: Level): UserError {
-  const who: Partial<Record<Level, string>> = {
-    HIGH: ' (a moderator)',
-    HIGHEST: ' (Manage Server)',
-    SYSTEM: " (the bot's owner)",
-  }
-  return new UserError(`That needs level ${needed}${who[needed] ?? ''}, and yours here is ${level}.`, {
-    code: 'denied',
-  })
+  return new UserError(`That needs ${nameLevel(needed)}, and yours here is ${level}.`, { code: 'denied' })
 }
 
 /** The levels given to this server's members and roles, as `ctx.permissions`. Every change is audited. */
 export class Grants {
   readonly #caller: Caller
+  readonly #changed: (subject: Subject) => Promise<void>
 
-  constructor(caller: Caller) {
+  constructor(caller: Caller, changed: (subject: Subject) => Promise<void>) {
     this.#caller = caller
+    this.#changed = changed
   }
 
   /** Needs level HIGH. */
@@ -135,7 +146,12 @@ export class Grants {
     const allowed = atLeast(actor.level, 'HIGHEST')
     return effects.perform(`permissions.${operation}`, async ({ key }) => {
       const entry = auditEntry(key, actor, { operation, target: subject.id, allowed, detail })
-      if (allowed) return write(auditInsert(runtime.db, entry))
+      if (allowed) {
+        const result = await write(auditInsert(runtime.db, entry))
+        // The change is stored, and each repeat's daily check would find it anyway.
+        await this.#changed(subject).catch(() => {})
+        return result
+      }
       await writeAudit(runtime.db, [entry])
       throw needsLevel('HIGHEST', actor.level)
     })

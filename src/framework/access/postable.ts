@@ -6,10 +6,11 @@ import { CHANNEL_KINDS } from '../discord/channel-kinds.ts'
 import type { Discord } from '../discord/client.ts'
 import { channelMention } from '../discord/format.ts'
 import type { Interaction } from '../discord/interaction.ts'
-import { hasPermission, missingToPost, Permission } from '../discord/permissions.ts'
+import { hasPermission, Permission } from '../discord/permissions.ts'
 import { type Override, whyRefused } from './channel-rights.ts'
+import { orMissing } from './directory.ts'
+import { isThread, lackingToPost, needsInvitation } from './posting.ts'
 
-const THREADS: readonly number[] = CHANNEL_KINDS.thread
 const WITHOUT_MESSAGES: readonly number[] = [
   ...CHANNEL_KINDS.category,
   ...CHANNEL_KINDS.forum,
@@ -36,6 +37,9 @@ interface Target {
 
 const refusal = (message: string): UserError => new UserError(message, { code: 'cannot-post' })
 
+const exists = async (discord: Discord, path: string): Promise<boolean> =>
+  (await orMissing(discord.request('GET', path))) !== undefined
+
 export async function checkPostable(
   person: Asker,
   discord: Discord,
@@ -56,14 +60,26 @@ export async function checkPostable(
   const { type = 0 } = target
   if (WITHOUT_MESSAGES.includes(type))
     throw refusal(`${where} takes no messages. Choose a text channel or a thread.`)
-  const thread = THREADS.includes(type)
-  const lacking = (held: string | undefined): string => {
-    const locked = target.thread_metadata?.locked && !hasPermission(held, Permission.ManageThreads)
-    return [...missingToPost(held, { thread, embeds }), ...(locked ? ['Manage Threads'] : [])].join(' and ')
-  }
+  const lacking = (held: string | undefined): string => lackingToPost(held, target, embeds).join(' and ')
   const [yours, bots] = [lacking(target.permissions), lacking(target.app_permissions)]
+  // Nothing in an interaction says that a server has added the app's commands without its bot.
+  if (bots && !(await exists(discord, `/guilds/${guildId}`).catch(() => true))) {
+    throw new UserError(
+      'This server added the app without its bot, so nothing can be posted here later. A server manager can add it again, with the bot.',
+      { code: 'no-bot' },
+    )
+  }
   if (yours) throw refusal(`You cannot post in ${where}: you need ${yours} there.`)
   if (bots) throw refusal(`The bot cannot post in ${where}: it needs ${bots} there.`)
+  if (needsInvitation(target.app_permissions, target) && !(await exists(discord, `/channels/${target.id}`)))
+    throw refusal(
+      `The bot cannot post in ${where}: it is not in that private thread. Mention it there to add it.`,
+    )
+  const outsider =
+    !isHere &&
+    needsInvitation(target.permissions, target) &&
+    !(await exists(discord, `/channels/${target.id}/thread-members/${person.user.id}`))
+  if (outsider) throw refusal(`You cannot post in ${where}: you are not in that private thread.`)
   const reason = isHere ? undefined : await whyNotUsable(person, discord, guildId, target)
   if (reason) throw refusal(`You could not use this command in ${where}. ${reason}`)
   return target.id
@@ -85,7 +101,7 @@ async function whyNotUsable(
   const overridesOf = (id: unknown): Override[] => all.find((entry) => entry.id === id)?.permissions ?? []
   return whyRefused({
     guildId,
-    channelId: (THREADS.includes(target.type ?? 0) && target.parent_id) || target.id,
+    channelId: (isThread(target) && target.parent_id) || target.id,
     member: { userId: user.id, roles: interaction.member?.roles ?? [] },
     permissions: BigInt(target.permissions ?? 0),
     defaults: undefined,

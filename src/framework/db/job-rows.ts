@@ -101,6 +101,7 @@ export async function updateJobRow(db: Database, row: JobRow, sameStage = true):
           sameStage ? eq(jobs.stage, stage) : undefined,
           sameCheck ? eq(jobs.checkAt, checkAt) : undefined,
           eq(jobs.createdAt, createdAt),
+          sql`${jobs.ownerId} IS ${ownerId}`,
           lt(jobs.version, row.version),
         ),
       )

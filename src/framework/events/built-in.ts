@@ -65,6 +65,11 @@ export class OnJobControlled extends OnJob<{
   static type = 'job.controlled'
 }
 
+/** A job told its owner of a problem, or was paused for one. A failure is an `OnJobFailed` instead. */
+export class OnJobNotice extends OnJob<{ problem: string; paused: boolean }> {
+  static type = 'job.notice'
+}
+
 /** A cog was switched on or off in a server. */
 export class OnCog extends BaseEvent<{ cog: string; userId: string }> {
   static type = 'cog'
@@ -119,6 +124,7 @@ export const frameworkEvents: EventClass[] = [
   OnJobFailed,
   OnJobKilled,
   OnJobControlled,
+  OnJobNotice,
   OnCog,
   OnCogLoaded,
   OnCogUnloaded,

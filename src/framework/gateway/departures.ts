@@ -1,4 +1,4 @@
-// What happens after the bot leaves a server: its jobs end, and later its data goes.
+// What happens after the bot leaves a server: its jobs end after a week, and later its data goes.
 
 import { and, eq, lte, or, sql } from 'drizzle-orm'
 import type { Services } from '../context/services.ts'
@@ -42,7 +42,10 @@ export async function sweepDepartures(runtime: DepartureServices): Promise<void>
       .from(departures)
       .where(
         or(
-          eq(departures.jobsEnded, false),
+          and(
+            eq(departures.jobsEnded, false),
+            lte(departures.leftAt, Date.now() - LIMITS.departedJobsDays * DAY_MS),
+          ),
           and(eq(departures.jobsEnded, true), lte(departures.purgeAt, Date.now())),
         ),
       )

@@ -1,9 +1,10 @@
 import type { APIDMChannel } from 'discord-api-types/v10'
-import type { Services } from '../context/services.ts'
 import { withTimeout } from '../core/async.ts'
 import { userScope } from '../core/scope.ts'
 import { DiscordError } from '../discord/errors.ts'
 import type { Envelope } from '../events/event.ts'
+import type { JobServices } from '../jobs/api/services.ts'
+import { type Doubt, doubtOwners } from '../jobs/upkeep/doubt-owners.ts'
 import { type Presence, recordPresence } from './departures.ts'
 import { GATEWAY_LIMITS as LIMITS } from './limits.ts'
 import type { OutboxOwner } from './outbox.ts'
@@ -14,12 +15,13 @@ interface PendingEvent {
   userId?: string
 }
 
-type ForwarderServices = Pick<Services, 'db' | 'rest' | 'telemetry' | 'publisher'>
+type ForwarderServices = Pick<JobServices, 'env' | 'db' | 'rest' | 'cogs' | 'telemetry' | 'publisher'>
 
-export type OutboxEntry = PendingEvent | Presence
+export type OutboxEntry = PendingEvent | Presence | Doubt
 
 /** Every lane but these is named for its scope. */
 export const PRESENCE_LANE = 'presence'
+export const RIGHTS_LANE = 'rights'
 const DM_LANE = 'dm:'
 export const dmLane = (channelId: string): string => DM_LANE + channelId
 
@@ -36,6 +38,7 @@ export class Forwarder implements OutboxOwner<OutboxEntry> {
 
   async deliver(lane: string, entries: OutboxEntry[]): Promise<void> {
     if (lane === PRESENCE_LANE) return recordPresence(this.#runtime, entries as Presence[])
+    if (lane === RIGHTS_LANE) return doubtOwners(this.#runtime, entries as Doubt[])
     const events = entries as PendingEvent[]
     let envelopes = events.map(({ envelope }) => envelope)
     if (lane.startsWith(DM_LANE)) {

@@ -4,14 +4,16 @@ import { CommandQueue } from '../commands/prefix/queue.ts'
 import { messageOf } from '../core/errors.ts'
 import { guildScope } from '../core/scope.ts'
 import { seal } from '../events/event.ts'
+import { watchedTypes } from '../jobs/upkeep/doubt-owners.ts'
 import { Backlog } from './backlog.ts'
 import { OnReady } from './client-events.ts'
 import type { Dispatch } from './connection.ts'
-import { dmLane, Forwarder, type OutboxEntry, PRESENCE_LANE } from './forwarder.ts'
+import { dmLane, Forwarder, type OutboxEntry, PRESENCE_LANE, RIGHTS_LANE } from './forwarder.ts'
 import { OnGuildJoin, OnGuildRemove } from './guild-events.ts'
 import { GATEWAY_LIMITS as LIMITS } from './limits.ts'
 import { Outbox } from './outbox.ts'
 import { shardOf } from './protocol.ts'
+import { RightsChanges } from './rights-changes.ts'
 import { Roster, type Session } from './shard-state.ts'
 import { type Translated, translate } from './translate.ts'
 
@@ -22,6 +24,7 @@ export class Intake {
   readonly #roster: Roster
   readonly #outbox: Outbox<OutboxEntry>
   readonly #commands: CommandQueue
+  readonly #rights = new RightsChanges()
 
   constructor(runtime: CommandServices, storage: DurableObjectStorage, shard: number) {
     this.#runtime = runtime
@@ -51,6 +54,7 @@ export class Intake {
   begin(ready: GatewayReadyDispatchData, session: Session, shards: number): boolean {
     const afterGap = this.#roster.known
     this.#commands.read('READY', ready, session.botId)
+    this.#rights.forget()
     const guildIds = ready.guilds.map(({ id }) => id)
     const { added, missing } = this.#roster.replace(session.botId, guildIds)
     for (const id of added) this.#notePresence(id, true)
@@ -64,6 +68,8 @@ export class Intake {
   take({ type, seq, data }: Dispatch, session: Session): boolean {
     const view = { botId: session.botId, isMember: (id: string) => this.#roster.has(id) }
     const typed = this.#read(type, () => this.#commands.read(type, data, session.botId))
+    const doubt = this.#read(type, () => this.#rights.read(type, data))
+    if (doubt && watchedTypes(this.#runtime).length > 0) this.#outbox.add(RIGHTS_LANE, doubt)
     const translated = this.#read(type, () => translate(type, data, view))
     if (!translated) return false
     this.#post(translated, session, seq)

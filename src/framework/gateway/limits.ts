@@ -43,6 +43,8 @@ export const GATEWAY_LIMITS = {
   backlogMs: 24 * 3_600_000,
   backlogChars: 250_000_000,
 
+  /** How long a server's jobs go on after the bot leaves it, in case it is added again. */
+  departedJobsDays: 7,
   /** How long a server's data is kept after the bot leaves it. */
   departedDataDays: 30,
   departuresPerSweep: 2,

@@ -1,4 +1,13 @@
-import { channelMention, DiscordError, escapeMarkdown, IntervalJob, truncate, UserError } from 'cogwork'
+import {
+  channelMention,
+  DiscordError,
+  escapeMarkdown,
+  IntervalJob,
+  type Level,
+  type Needs,
+  truncate,
+  UserError,
+} from 'cogwork'
 import { buildSchedule, type Schedule, shortestGap } from 'cogwork/time'
 import { refilter } from './backlog.ts'
 import { deliver } from './deliver.ts'
@@ -39,6 +48,13 @@ export class FeedJob extends IntervalJob<FeedData> {
   static outage = '2d'
   /** Polls that find nothing, and then five that find an item. */
   static planCost = { perRun: 1, perDay: 32 }
+  static noun = 'feed'
+  static controlLevel: Level = 'HIGH'
+  static handsOver = true
+
+  ownerNeeds(): Needs {
+    return { level: 'HIGH', channelId: this.data.channelId, ping: this.data.ping?.role }
+  }
 
   validate(): void {
     const { url, title, channelId, keywords } = this.data

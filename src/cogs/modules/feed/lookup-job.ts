@@ -33,6 +33,7 @@ export class FeedLookup extends SingleRunJob<{ address: string; channelId: strin
   static retention = '1m'
   // Somebody is waiting, and can ask again.
   static attempts = 1
+  static tellsOwner = false
 
   label(): string {
     return 'Reading a feed that is being added'

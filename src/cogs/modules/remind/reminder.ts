@@ -1,4 +1,4 @@
-import { channelMention, DiscordError, Job, PermanentError, timestamp, truncate } from 'cogwork'
+import { channelMention, DiscordError, Job, type Needs, PermanentError, timestamp, truncate } from 'cogwork'
 import { checkSchedule, checkText, oneLine } from '../_message-jobs.ts'
 import { limitsOf } from './limits.ts'
 import { type Delivery, reminderMessage } from './message.ts'
@@ -27,6 +27,16 @@ export class Reminder extends Job<ReminderData> {
   static type = 'reminder'
   static outage = '2d'
   static planCost = { perRun: 4 }
+  static noun = 'reminder'
+  static skipsPausedRuns = true
+
+  ownerNeeds(): Needs {
+    return { level: 'MEDIUM', channelId: this.data.channelId }
+  }
+
+  shortestRepeat(): number {
+    return limitsOf(this.config).repeatSeconds * 1000
+  }
 
   validate(): void {
     const limits = limitsOf(this.config)

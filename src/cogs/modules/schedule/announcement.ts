@@ -2,7 +2,9 @@ import {
   DISCORD_LIMITS,
   DiscordError,
   Job,
+  type Level,
   type MessageInput,
+  type Needs,
   PermanentError,
   truncate,
   UserError,
@@ -45,6 +47,18 @@ export class Announcement extends Job<AnnouncementData> {
   static type = 'announcement'
   static outage = '2d'
   static planCost = { perRun: 4 }
+  static noun = 'announcement'
+  static controlLevel: Level = 'HIGH'
+  static skipsPausedRuns = true
+  static handsOver = true
+
+  ownerNeeds(): Needs {
+    return { level: 'HIGH', channelId: this.data.channelId, ping: this.data.ping?.role }
+  }
+
+  shortestRepeat(): number {
+    return limitsOf(this.config).repeatSeconds * 1000
+  }
 
   validate(): void {
     const limits = limitsOf(this.config)

@@ -13,6 +13,7 @@ import type { Level } from '../../core/levels.ts'
 import type { Interaction } from '../../discord/interaction.ts'
 import { CallerContext } from '../../jobs/api/caller-context.ts'
 import { JobManager } from '../../jobs/api/manager.ts'
+import { doubtOwners } from '../../jobs/upkeep/doubt-owners.ts'
 import { PersonalData } from '../../privacy/personal-data.ts'
 import { Cogs } from './cogs.ts'
 import type { ChosenChannel } from './options.ts'
@@ -105,7 +106,10 @@ export class BaseContext extends CallerContext {
 
   /** Reads and changes the levels that this server has granted. */
   get permissions(): Grants {
-    return new Grants(this.#person)
+    const { runtime, scope } = this.#person
+    return new Grants(this.#person, ({ kind, id }) =>
+      doubtOwners(runtime, [{ scope, userId: kind === 'user' ? id : undefined }]),
+    )
   }
 
   /** Exports or erases what the bot stores about this person. */

@@ -1,5 +1,6 @@
 import type { APIUser } from 'discord-api-types/v10'
 import { levelOf } from '../../access/grants.ts'
+import type { Here } from '../../access/posting.ts'
 import { DirectEffects } from '../../context/direct-effects.ts'
 import type { Caller } from '../../context/toolkit.ts'
 import type { Actor } from '../../core/levels.ts'
@@ -44,6 +45,11 @@ export class Person implements Caller<CommandServices> {
   get botPresent(): boolean {
     const { guild_id: guildId, context = BOT_DM } = this.interaction
     return guildId ? this.scope.startsWith('guild:') : context === BOT_DM
+  }
+
+  get here(): Here {
+    const { type, thread_metadata } = (this.interaction.channel ?? {}) as Partial<Here>
+    return { id: this.channelId, type, thread_metadata, permissions: this.interaction.member?.permissions }
   }
 
   actor(): Promise<Actor> {

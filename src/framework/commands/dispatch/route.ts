@@ -1,11 +1,14 @@
 // Finds the handler that an interaction is for.
+
 import type { APIMessageComponentInteraction, APIModalSubmitInteraction } from 'discord-api-types/v10'
 import { UserError } from '../../core/errors.ts'
 import { INTERACTION_TYPES } from '../../discord/interaction.ts'
 import { deliverComponent } from '../../jobs/api/components.ts'
+import { NOTICE_BUTTONS } from '../../jobs/api/job-stub.ts'
 import { log } from '../../telemetry/log.ts'
 import { CommandContext, ComponentContext, ModalContext } from '../api/context.ts'
 import { JOB_HANDLER_ID, splitCustomId } from '../api/custom-id.ts'
+import { pressNoticeButton } from '../api/notice-buttons.ts'
 import type { Person } from '../api/person.ts'
 import {
   type CommandData,
@@ -86,6 +89,8 @@ function routeComponent(person: Person, replies: Replies): Route {
       run: async () => replies.relay(await deliverComponent(runtime, interaction, scope)),
     }
   }
+  if (id === NOTICE_BUTTONS)
+    return { name: id, ephemeral: true, run: () => pressNoticeButton(person, replies, values) }
   const kind = interaction.type === INTERACTION_TYPES.modal ? 'modal' : 'component'
   const entry = runtime.cogs.components.get(id)
   if (entry?.handler.kind !== kind) {

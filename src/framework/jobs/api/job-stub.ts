@@ -1,5 +1,6 @@
 // A job's object, as its callers see it. `jobs/object/job-object.ts` is the object.
 
+import type { Here } from '../../access/posting.ts'
 import type { Ready } from '../../core/effects.ts'
 import type { Env } from '../../core/env.ts'
 import { isJobId } from '../../core/ids.ts'
@@ -15,6 +16,9 @@ import type { JobDetails, JobInfo } from '../state/info.ts'
 import type { Press, PressVerdict } from '../state/presses.ts'
 import type { Quota, Want, Watcher } from '../state/record.ts'
 import type { TimingOptions } from '../state/timing.ts'
+
+/** The start of the custom ids under a job's DM to its owner. */
+export const NOTICE_BUTTONS = 'cogwork.notice'
 
 export interface CreateRequest {
   id: string
@@ -43,6 +47,7 @@ export interface ControlRequest {
   key: string
   depth: number
   control: Control
+  here?: Here
 }
 
 export interface AskRequest {
@@ -85,8 +90,10 @@ export interface JobStub {
   checkAlarm(): Promise<Answer<boolean>>
   /** From the sweep: sets the alarm again and rewrites the row. False means that there is no job here. */
   poke(): Promise<Answer<boolean>>
+  /** Its owner's rights may have changed, and are to be checked by `at`. */
+  doubt(at: number): Promise<Answer<void>>
   /** Ends the job without running any of its code, and deletes its storage and its row. */
-  erase(): Promise<Answer<boolean>>
+  erase(onlyIf?: 'failed'): Promise<Answer<boolean>>
 }
 
 export async function callJob<T>(

@@ -1,4 +1,5 @@
 import type { APIModalInteractionResponseCallbackData } from 'discord-api-types/v10'
+import type { Needs } from '../../access/standing.ts'
 import { Toolkit } from '../../context/toolkit.ts'
 import type { EffectContext } from '../../core/effects.ts'
 import type { Level } from '../../core/levels.ts'
@@ -7,8 +8,10 @@ import type { EventKey } from '../../events/match.ts'
 import { type Duration, parseDuration, type Schedule } from '../../time/index.ts'
 import type { Intent } from '../state/activation.ts'
 import type { PlanCost } from '../state/cost.ts'
+import { tellOfProblem } from '../state/notices.ts'
 import type { ComponentAnswer, ComponentRule, JobRecord, StopReason } from '../state/record.ts'
 import type { JobStatus } from '../state/status.ts'
+import type { Notice } from '../state/rights-fields.ts'
 import type { MissedPolicy, TimingOptions } from '../state/timing.ts'
 import { RunManager } from './manager.ts'
 import type { JobCaller, Waiter } from './services.ts'
@@ -113,6 +116,16 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
   static includeSelf = false
   /** What a run takes from the free plan. If it is set, a repeat that would pass its share of the plan is refused. */
   static planCost?: PlanCost
+  /** What people call one, as in "Your reminder has failed". */
+  static noun = 'job'
+  /** The least level at which a person may control one. Anyone may end their own. */
+  static controlLevel: Level = 'LOW'
+  /** Whether a repeat that is resumed or started leaves out the runs that it missed meanwhile. */
+  static skipsPausedRuns = false
+  /** Whether a moderator who sets a repeat going becomes its owner, when the owner has lost the rights for it. */
+  static handsOver = false
+  /** Whether the owner gets a DM when the job fails, is paused or has a problem. */
+  static tellsOwner = true
 
   /** Stored when a hook returns. It must be plain JSON. */
   data: Data
@@ -149,6 +162,13 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
   validate?(): void
   /** A line that tells people which job this is. Synchronous. */
   label?(): string
+  /**
+   * What a person must be allowed to do, for the job to act for them. It is checked for whoever starts, resumes, runs
+   * or modifies the job and, in a repeat, daily for its owner. Synchronous.
+   */
+  ownerNeeds?(): Needs
+  /** How long after a run a person may ask for another. Synchronous. */
+  shortestRepeat?(): Duration
 
   /** The job's id, as `/jobs` shows it and the manager takes it. */
   get id(): string {
@@ -232,6 +252,17 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
   /** Appends to a queue that other jobs read, each at its own pace. */
   pushOutput<K extends keyof this['queues'] & string>(name: K, item: this['queues'][K]): Promise<void> {
     return hostOf(this).output('queue', name, item)
+  }
+
+  /**
+   * Tells the owner of a problem by DM, with a "Try again" button, and the server's job log. It is told once for as
+   * long as it lasts, so call it in every run that meets it. Closed DMs are no error.
+   */
+  tellOwner(notice: Notice): Promise<void> {
+    const { effects, record } = hostOf(this)
+    return effects.perform({ name: 'tell the owner', detail: notice.problem }, async () =>
+      tellOfProblem(record, notice, Date.now()),
+    )
   }
 
   // These take effect when the hook returns, together with its changes to `data`.

@@ -6,9 +6,9 @@ import { LIMITS } from '../../core/limits.ts'
 import type { Scope } from '../../core/scope.ts'
 import type { AuditEntry } from '../../db/audit.ts'
 import type { BaseEvent, CustomEvent, EventClass } from '../../events/event.ts'
-import type { Control, JobChange } from '../state/control.ts'
+import type { Control, JobChange, JobVerb } from '../state/control.ts'
 import type { JobDetails, JobInfo } from '../state/info.ts'
-import { decide } from '../state/permissions.ts'
+import { decideVerb } from '../state/permissions.ts'
 import { pickTiming, type TimingOptions } from '../state/timing.ts'
 import { type Dispatched, type DispatchOptions, dispatchEvent } from './dispatch.ts'
 import { type AuditFilter, findAudit, findJobs, type JobFilter } from './find.ts'
@@ -136,9 +136,13 @@ export class JobManager {
     )
   }
 
-  /** Whether a control operation on the job, as it was found, would be allowed. */
-  async mayControl(target: JobInfo): Promise<boolean> {
-    return decide(await this.#caller.actor(), { kind: 'control', target }).allowed
+  /**
+   * Whether the caller's level allows a control operation on the job, as it was found. Give the job's details to take
+   * a moderator's pause into account. Rights in a channel are checked only when the operation is tried.
+   */
+  async mayControl(target: JobInfo, verb: JobVerb | 'modify' = 'modify'): Promise<boolean> {
+    const controlLevel = this.#caller.runtime.cogs.jobs.get(target.type)?.jobClass.controlLevel
+    return decideVerb(await this.#caller.actor(), target, verb, controlLevel).allowed
   }
 
   /** Runs `onInit` ahead of registration. */
@@ -212,11 +216,11 @@ export class JobManager {
   }
 
   async #control<J extends AnyJob>(job: JobRef, control: Control): Promise<DetailedJob<J>> {
-    const { runtime, effects, depth } = this.#caller
+    const { runtime, effects, depth, here } = this.#caller
     const identity = { name: `manager.${control.verb}`, target: idOf(job), detail: control }
     const details = await effects.perform(identity, async ({ key }) => {
       const actor = await this.#caller.actor()
-      return callJob(runtime.env, idOf(job), (object) => object.control({ actor, key, depth, control }))
+      return callJob(runtime.env, idOf(job), (object) => object.control({ actor, key, depth, control, here }))
     })
     return proxyOf(this.#caller, details)
   }

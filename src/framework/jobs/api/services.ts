@@ -1,5 +1,6 @@
 // What the job engine needs from the isolate, and from whoever calls it.
 
+import type { Here } from '../../access/posting.ts'
 import type { CogIndex, Services } from '../../context/services.ts'
 import type { Caller } from '../../context/toolkit.ts'
 import type { BaseEvent, EventClass } from '../../events/event.ts'
@@ -30,4 +31,6 @@ export interface Waiter {
 export interface JobCaller extends Caller<JobServices> {
   /** Set when the caller is a job's run, which can wait at no cost. */
   waiter?: Waiter
+  /** Set when the caller is a person. */
+  here?: Here
 }

@@ -28,6 +28,8 @@ export function traitsOf(jobClass: JobClass): Traits {
     )
   }
   const { type, level, version, attempts, afterFailure, planCost } = jobClass
+  const { noun, controlLevel, skipsPausedRuns, handsOver, tellsOwner } = jobClass
+  const hasNeeds = typeof jobClass.prototype.ownerNeeds === 'function'
   const eventJob = asEventJob(jobClass)
   const { queueSize = LIMITS.eventQueueItems, overflow = 'drop-newest' } = eventJob ?? {}
   const within = (value: number, max: number): boolean =>
@@ -40,6 +42,7 @@ export function traitsOf(jobClass: JobClass): Traits {
     ],
     [hooks.includes('onRun'), 'an onRun method'],
     [LEVELS.includes(level), `a level among ${LEVELS.join(', ')}`],
+    [LEVELS.includes(controlLevel), `a controlLevel among ${LEVELS.join(', ')}`],
     [within(version, Number.MAX_SAFE_INTEGER), 'a version that is a whole number from 1'],
     [
       version === 1 || typeof jobClass.upgrade === 'function',
@@ -71,5 +74,6 @@ export function traitsOf(jobClass: JobClass): Traits {
     retentionMs: parseDuration(jobClass.retention),
     quiet: false,
     planCost,
+    rules: { noun, controlLevel, skipsPausedRuns, handsOver, tellsOwner, hasNeeds },
   }
 }

@@ -30,12 +30,14 @@ import { invalidateRow, retrySync } from '../state/mirror.ts'
 import { generationOf, observe } from '../state/observe.ts'
 import { acceptPress, type Press, type PressVerdict } from '../state/presses.ts'
 import { setGuardian } from '../state/relations.ts'
+import { doubtOwner } from '../state/standing.ts'
 import { isFinal } from '../state/status.ts'
 import { addWatcher } from '../state/watchers.ts'
 import { JobStore } from '../storage/job-store.ts'
 import { Syncer } from '../storage/sync.ts'
 import { Creator } from './creation.ts'
 import { ask, control, invoke, requireReadable, revives } from './requests.ts'
+import { checkOwner, vet } from './rights.ts'
 
 interface Parts {
   runtime: JobServices
@@ -66,10 +68,12 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
 
   control(request: ControlRequest): Promise<Answer<JobDetails>> {
     return this.#serve(async ({ runtime, store, syncer, creator }) => {
-      const full = revives(store.require(), request) ? await creator.readmit(store.require()) : undefined
+      const vetting = await vet(runtime, store.require(), request)
+      const reviving = !vetting.refusal && revives(store.require(), request)
+      const full = reviving ? await creator.readmit(store.require()) : undefined
       const { refusal, details } = await creator.withinBudget(request, (overBudget) => {
         const job = store.require()
-        const refusal = control(runtime, job, request, full ?? overBudget)
+        const refusal = control(runtime, job, request, vetting, full ?? overBudget)
         const details = detailsOf(job)
         this.#changed(!refusal && request.control.verb === 'modify' && request.actor.id !== job.id)
         return { refusal, details }
@@ -180,10 +184,18 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
     })
   }
 
-  erase(): Promise<Answer<boolean>> {
+  doubt(at: number): Promise<Answer<void>> {
+    return this.#serve(({ runtime, store }) => {
+      adopt(runtime, store.require())
+      doubtOwner(store.require(), at)
+      store.save()
+    })
+  }
+
+  erase(onlyIf?: 'failed'): Promise<Answer<boolean>> {
     return this.#serve(({ store }) => {
       const job = store.visible
-      if (!job) return store.job !== undefined
+      if (!job || (onlyIf && job.status !== onlyIf)) return store.job !== undefined
       markErased(job, Date.now())
       this.#changed()
       return this.#eraseRow().then(() => true)
@@ -204,9 +216,10 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
     }
   }
 
-  async #work({ store, syncer, runner, creator }: Parts, afterCrash: boolean): Promise<void> {
+  async #work({ runtime, store, syncer, runner, creator }: Parts, afterCrash: boolean): Promise<void> {
     if (!store.visible) return await creator.discardUnfinished()
     expireUnregistered(store.visible, Date.now())
+    await checkOwner(runtime, store)
     await runner.runDue(afterCrash)
     const job = store.visible
     if (!job) return

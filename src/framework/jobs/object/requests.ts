@@ -3,7 +3,7 @@
 import { CogworkError, messageOf } from '../../core/errors.ts'
 import { JobError, notFound } from '../../core/job-error.ts'
 import { asJson } from '../../core/json.ts'
-import type { Actor } from '../../core/levels.ts'
+import { type Actor, atLeast } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { auditEntry } from '../../db/audit.ts'
 import { OnJobControlled } from '../../events/built-in.ts'
@@ -14,20 +14,24 @@ import { adopt, labelOf, quietInstance, synchronously, validate } from '../run/i
 import { setData, setLabel, storableData } from '../state/content.ts'
 import { applyVerb, type Control, proposeChange } from '../state/control.ts'
 import { applyEdit, choose, tryAfresh } from '../state/edits.ts'
-import { completeIfSpent, wrongState } from '../state/lifecycle.ts'
+import { completeIfSpent, noteHalt, wrongState } from '../state/lifecycle.ts'
 import { invalidateRow } from '../state/mirror.ts'
+import { forgetNotices } from '../state/notices.ts'
 import { announce, dequeue, enqueue, referenceTo } from '../state/outbox.ts'
-import { decide } from '../state/permissions.ts'
+import { decide, decideVerb } from '../state/permissions.ts'
 import { noteDone, wasDone } from '../state/recent.ts'
 import type { Choice, JobRecord } from '../state/record.ts'
 import { applyTiming, extendChain } from '../state/schedule.ts'
-import { isFinal } from '../state/status.ts'
+import { clearOwner, doubtOwner, forgetLapse, handOver } from '../state/standing.ts'
+import { isActive, isFinal, type JobStatus } from '../state/status.ts'
+import { EMPOWERING, isStillVetted, refuseEarlyRun, type Vetting } from './rights.ts'
 
 /** Reached only while D1 or the bus is down. */
 const MAX_OUTBOX = 1500
 /** What these verbs say of a run that is held over its code. */
 const CHOICES: Partial<Record<Control['verb'], Choice>> = { resume: 'same', run: 'anew' }
 const STARTING: Control['verb'][] = ['start', 'restart', 'run']
+const HALTING: Control['verb'][] = ['pause', 'stop', 'kill']
 
 export function requireReadable(job: JobRecord, actor: Actor): JobRecord {
   if (!decide(actor, { kind: 'read', target: job }).allowed) throw notFound()
@@ -40,9 +44,34 @@ function requireClass(runtime: Pick<JobServices, 'cogs'>, job: JobRecord): JobEn
   return entry
 }
 
+/** Notes who halted the job. A pause of a paused job counts from a higher level, so nobody can get in ahead of a moderator. */
+function afterHalt(job: JobRecord, { actor, control }: ControlRequest, before: JobStatus, now: number): void {
+  forgetLapse(job)
+  const outranks = job.status !== 'killed' && !(job.haltedBy && atLeast(job.haltedBy.level, actor.level))
+  if (actor.kind === 'job' || control.verb === 'modify' || (job.status === before && !outranks)) return
+  noteHalt(job, actor, control.reason?.slice(0, 500).toWellFormed() ?? null, now)
+}
+
+function afterEmpowering(
+  job: JobRecord,
+  { actor, control }: ControlRequest,
+  { owner }: Vetting,
+  before: JobStatus,
+  now: number,
+): void {
+  if (actor.kind !== 'job') forgetNotices(job)
+  if (owner === 'lacking') handOver(job, actor.id, now)
+  else if (owner === 'cleared') clearOwner(job, now)
+  else if (control.verb !== 'run' || !isActive(before)) {
+    if (control.verb !== 'modify') forgetLapse(job)
+    doubtOwner(job, now)
+  }
+}
+
 function apply(runtime: JobServices, job: JobRecord, request: ControlRequest, now: number): void {
   const { control, actor, depth } = request
   if (control.verb !== 'modify') {
+    if (control.verb === 'run') refuseEarlyRun(runtime, job, request, now)
     if (STARTING.includes(control.verb)) extendChain(job, depth, now)
     adopt(runtime, job)
     const choice = CHOICES[control.verb]
@@ -69,21 +98,24 @@ function apply(runtime: JobServices, job: JobRecord, request: ControlRequest, no
 /** Whether the request would make a failed job count against its quota again. */
 export function revives(job: JobRecord, { actor, control }: ControlRequest): boolean {
   if (job.status !== 'failed' || !job.quota || !STARTING.includes(control.verb)) return false
-  return decide(actor, { kind: 'control', target: job }).allowed
+  return decideVerb(actor, job, control.verb, job.traits.rules?.controlLevel).allowed
 }
 
 /**
- * Carries out a control operation, unless a quota is `full`, and queues its audit entry.
+ * Carries out a control operation, unless `vetting` refuses it or a quota is `full`, and queues its audit entry.
  * Returns the refusal, to be thrown once that is stored.
  */
 export function control(
   runtime: JobServices,
   job: JobRecord,
   request: ControlRequest,
+  vetting: Vetting,
   full?: JobError,
 ): Error | undefined {
   const { actor, key, depth } = request
-  const verdict = decide(actor, { kind: 'control', target: job })
+  const { verb } = request.control
+  adopt(runtime, job)
+  const verdict = decideVerb(actor, job, verb, job.traits.rules?.controlLevel)
   const hidden = !verdict.allowed && verdict.hidden
   if (!hidden && wasDone(job, key)) return undefined
   if (job.outbox.length >= MAX_OUTBOX) {
@@ -95,8 +127,14 @@ export function control(
   let refusal: Error | undefined
   try {
     if (!verdict.allowed) throw new JobError('denied', verdict.reason)
+    if (vetting.refusal) throw vetting.refusal
     if (full) throw full
-    apply(runtime, job, request, Date.now())
+    if (!isStillVetted(runtime, job, request, vetting))
+      return new CogworkError('busy', 'The job has just been changed. Try again.', { retryable: true })
+    const [before, now] = [job.status, Date.now()]
+    apply(runtime, job, request, now)
+    if (HALTING.includes(verb)) afterHalt(job, request, before, now)
+    if (EMPOWERING.includes(verb)) afterEmpowering(job, request, vetting, before, now)
     noteDone(job, key)
     invalidateRow(job)
   } catch (error) {
@@ -105,7 +143,7 @@ export function control(
   }
   const foreign = hidden && actor.scope !== job.scope
   const action = {
-    operation: request.control.verb,
+    operation: verb,
     allowed: !refusal,
     detail: refusal ? messageOf(refusal) : ('reason' in request.control && request.control.reason) || null,
   }

@@ -13,6 +13,7 @@ import {
   restart,
   stop,
 } from './lifecycle.ts'
+import { tellOfFailedRun } from './notices.ts'
 import type { Activation, JobRecord, Task } from './record.ts'
 import { releaseGuards } from './relations.ts'
 import { applyTiming, countRun, countUnmade, depthAt, rest, takeOccurrence } from './schedule.ts'
@@ -70,7 +71,7 @@ function applyIntent(job: JobRecord, { verb, reason }: Intent, now: number, dept
     finish(job, verb === 'kill' ? 'killed' : 'completed', { by: 'self', now, reason, depth })
   } else if (isActive(job.status)) {
     if (verb === 'stop') stop(job, 'self', now, reason)
-    else if (verb === 'pause') pause(job, reason)
+    else if (verb === 'pause') pause(job, 'self', now, reason)
     else {
       restart(job, 'self', now)
       rest(job, now)
@@ -89,8 +90,10 @@ function afterFailure(job: JobRecord, { task, depth }: Activation, now: number):
   const ofRun = task.hook === 'onRun' || task.hook === 'onRunError'
   const recurring = job.traits.events !== null || repeats(job.timing)
   const tolerant = job.traits.afterFailure === 'continue' || job.declared
-  if (ofRun && recurring && tolerant && !isSpent(job)) passOverFailure(job)
-  else finish(job, 'failed', { by: 'self', now, reason: job.lastError?.message ?? null, depth })
+  if (ofRun && recurring && tolerant && !isSpent(job)) {
+    passOverFailure(job)
+    tellOfFailedRun(job, now)
+  } else finish(job, 'failed', { by: 'self', now, reason: job.lastError?.message ?? null, depth })
 }
 
 function leave(job: JobRecord): void {

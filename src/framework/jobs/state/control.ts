@@ -20,7 +20,7 @@ import { setGuardian } from './relations.ts'
 import { bringForward } from './schedule.ts'
 import { isActive, isFinal } from './status.ts'
 import { changeTiming, repeats, type Timing, type TimingOptions } from './timing.ts'
-import { queueTask } from './work.ts'
+import { forgetFailure, queueTask } from './work.ts'
 
 /** The operations that take no argument but a reason. */
 export const JOB_VERBS = ['start', 'stop', 'pause', 'resume', 'restart', 'run', 'kill'] as const
@@ -90,6 +90,8 @@ export function applyVerb(
     case 'start':
       if (isActive(status)) break
       refuseUnless(status === 'initialized' || status === 'stopped' || status === 'failed')
+      // The run that failed is as stale as any other that was missed.
+      if (job.traits.rules?.skipsPausedRuns && repeats(job.timing)) forgetFailure(job)
       start(job, now)
       break
     case 'stop':
@@ -98,7 +100,7 @@ export function applyVerb(
       break
     case 'pause':
       refuseUnless(isActive(status) || status === 'paused')
-      if (status !== 'paused') pause(job, reason)
+      if (status !== 'paused') pause(job, by, now, reason)
       break
     case 'resume':
       refuseUnless(isActive(status) || status === 'paused')

@@ -1,9 +1,12 @@
 // A job as it is shown: a snapshot from its D1 row or its record, and the details that only its object has.
-import type { Level } from '../../core/levels.ts'
+
+import type { Actor, Level } from '../../core/levels.ts'
 import type { Scope } from '../../core/scope.ts'
 import type { JobRow } from '../../db/job-rows.ts'
 import type { Schedule } from '../../time/index.ts'
+import { standingNotice } from './notices.ts'
 import type { JobRecord, RunSummary } from './record.ts'
+import type { Notice } from './rights-fields.ts'
 import { isActive, isFinal, type JobStatus } from './status.ts'
 import { occurrenceAfter, repeats } from './timing.ts'
 
@@ -37,7 +40,7 @@ export interface JobInfo<Data = object> {
   schedule: Schedule | null
   /** When its next run is due, if one is. */
   nextRunAt: number | null
-  /** Why it is paused, stopped, killed or failed. */
+  /** Why it is paused, stopped, killed or failed or, while it goes on, the problem that it last told its owner of. */
   reason: string | null
   /** Why it cannot run for now: its cog is missing, broken or unloaded. */
   held: string | null
@@ -67,6 +70,12 @@ export interface JobDetails<Data = object> extends JobInfo<Data> {
   queuedEvents: number
   /** How many events its full queue has dropped. */
   droppedEvents: number
+  /** What people call one: its class's `noun`. */
+  noun: string
+  /** The person or operator who paused, stopped or killed it, with their level at the time. */
+  haltedBy: Pick<Actor, 'kind' | 'id' | 'level'> | null
+  /** The problem that it last told its owner of, until a run goes well. */
+  notice: Pick<Notice, 'problem' | 'remedy'> | null
 }
 
 export function infoOfRow(row: JobRow): JobInfo {
@@ -80,7 +89,8 @@ export function infoOfRow(row: JobRow): JobInfo {
 }
 
 export function infoOf(job: JobRecord): JobInfo {
-  const { id, type, cog, scope, status, level, ownerId, creatorId, guardianId, label, data, reason } = job
+  const { id, type, cog, scope, status, level, ownerId, creatorId, guardianId, label, data } = job
+  const reason = job.reason ?? (isActive(status) ? (standingNotice(job)?.problem ?? null) : null)
   return {
     ...{ id, type, cog, scope, status, level, ownerId, creatorId, guardianId, label, data, reason },
     schedule: job.timing.schedule,
@@ -91,22 +101,25 @@ export function infoOf(job: JobRecord): JobInfo {
   }
 }
 
-function nextRuns(job: JobRecord): number[] {
+function nextRuns(job: JobRecord, now: number): number[] {
   const wanted = Math.min(NEXT_RUNS, (job.timing.count ?? Number.POSITIVE_INFINITY) - job.runs)
   const runs: number[] = []
-  for (let at = job.nextAt; at !== null && runs.length < wanted; ) {
+  const skips = job.status === 'paused' && job.traits.rules?.skipsPausedRuns && repeats(job.timing)
+  const first =
+    skips && job.nextAt !== null && job.nextAt < now ? occurrenceAfter(job.timing, now) : job.nextAt
+  for (let at = first; at !== null && runs.length < wanted; ) {
     runs.push(at)
     at = repeats(job.timing) ? occurrenceAfter(job.timing, at) : null
   }
   return runs
 }
 
-export function detailsOf(job: JobRecord): JobDetails {
+export function detailsOf(job: JobRecord, now = Date.now()): JobDetails {
   const listening = isActive(job.status) && !job.active ? job.traits.events : null
   const { lastError } = job
   return {
     ...infoOf(job),
-    nextRuns: nextRuns(job),
+    nextRuns: nextRuns(job, now),
     runs: job.runs,
     count: job.timing.count,
     until: job.timing.until,
@@ -115,6 +128,9 @@ export function detailsOf(job: JobRecord): JobDetails {
     lastError: lastError && { name: lastError.name, message: lastError.message, at: lastError.at },
     queuedEvents: job.inbox.filter(({ queued }) => queued).length,
     droppedEvents: job.droppedEvents,
+    noun: job.traits.rules?.noun ?? 'job',
+    haltedBy: job.haltedBy ?? null,
+    notice: standingNotice(job),
   }
 }
 

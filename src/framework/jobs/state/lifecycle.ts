@@ -7,12 +7,14 @@ import { OnJobCompleted, OnJobFailed, OnJobKilled } from '../../events/built-in.
 import { releaseHold } from './binding.ts'
 import { dropInput, eraseContent } from './content.ts'
 import { clearInbox } from './inbox.ts'
+import { forgetNotices, tellOfFailure, tellOfHalt, tellOfOwnPause } from './notices.ts'
 import { announce, dequeue, enqueue, referenceTo } from './outbox.ts'
 import type { JobRecord, StopReason, Task } from './record.ts'
 import { releaseGuards } from './relations.ts'
+import type { Halter } from './rights-fields.ts'
 import { hasMadeAllRuns, resetRuns, scheduleAt } from './schedule.ts'
 import { type FinalStatus, isActive, type JobStatus, TRANSITIONS } from './status.ts'
-import { firstOccurrence, repeats } from './timing.ts'
+import { firstOccurrence, occurrenceAfter, repeats } from './timing.ts'
 import {
   dropActivation,
   eraseWork,
@@ -32,6 +34,7 @@ export function moveTo(job: JobRecord, status: JobStatus): void {
     throw new CogworkError('transition', `A job cannot go from ${job.status} to ${status}.`)
   }
   job.status = status
+  if (status !== 'paused' && status !== 'stopped') delete job.haltedBy
 }
 
 export function wrongState(job: JobRecord, verb: string): JobError {
@@ -97,12 +100,31 @@ export function restart(job: JobRecord, by: string, now: number): void {
 }
 
 /** The activation is kept, so a resumed job carries on from its journal. */
-export function pause(job: JobRecord, reason: string | null): void {
+export function pause(job: JobRecord, by: string, now: number, reason: string | null): void {
   moveTo(job, 'paused')
   job.reason = reason
+  if (by === 'self') tellOfOwnPause(job, now)
+}
+
+/** Notes who has paused, stopped or ended the job, and tells its owner. */
+export function noteHalt(job: JobRecord, by: Halter, reason: string | null, now: number): void {
+  job.haltedBy = { kind: by.kind, id: by.id, level: by.level }
+  job.reason = reason
+  if (job.ownerId === null || job.ownerId === by.id) return
+  if (job.expiresAt !== null) job.expiresAt = Math.max(job.expiresAt, now + LIMITS.haltedRetentionMs)
+  tellOfHalt(job, by, now)
+}
+
+function skipMissedRuns(job: JobRecord, now: number): void {
+  if (!repeats(job.timing) || job.nextAt === null || job.nextAt >= now) return
+  scheduleAt(job, occurrenceAfter(job.timing, now - 1))
+  if (job.active?.task.hook !== 'onRun') return
+  remember(job, job.active, { outcome: 'interrupted', endedAt: now })
+  dropActivation(job)
 }
 
 export function resume(job: JobRecord, now: number): void {
+  if (job.traits.rules?.skipsPausedRuns) skipMissedRuns(job, now)
   moveTo(job, job.active ? 'waiting' : 'idle')
   job.reason = null
   completeIfSpent(job, now)
@@ -126,6 +148,7 @@ export function finish(
     dropInput(job)
   }
   releaseGuards(job)
+  if (status === 'failed') tellOfFailure(job, end.now)
   if (job.batch) enqueue(job, { kind: 'batch-done' })
   if (!job.traits.quiet || status === 'failed') {
     const event = new ENDED_EVENTS[status]({ job: referenceTo(job), reason: end.reason })
@@ -166,7 +189,8 @@ export function markErased(job: JobRecord, now: number): void {
     finish(job, 'killed', { by: 'cogwork', now, reason: 'It was erased.' })
   }
   job.expiresAt = now
-  dequeue(job, ({ kind }) => kind === 'event')
+  dequeue(job, ({ kind }) => kind === 'event' || kind === 'letter' || kind === 'trim')
+  forgetNotices(job)
   eraseWork(job)
   eraseContent(job)
 }

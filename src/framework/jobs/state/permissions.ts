@@ -1,5 +1,9 @@
+import { nameLevel, needsLevel } from '../../access/grants.ts'
 import { type Actor, atLeast, type Level } from '../../core/levels.ts'
 import type { Scope } from '../../core/scope.ts'
+import { quoteText } from '../../discord/quote.ts'
+import { nameHalter } from './notices.ts'
+import type { Halter } from './rights-fields.ts'
 
 export interface Target {
   id: string
@@ -8,6 +12,9 @@ export interface Target {
   ownerId: string | null
   creatorId: string
   guardianId: string | null
+  haltedBy?: Halter | null
+  status?: string
+  reason?: string | null
 }
 
 export type Operation =
@@ -61,4 +68,27 @@ export function decide(actor: Actor, operation: Operation): Verdict {
         ? ALLOWED
         : deny(`Level ${actor.level} may not dispatch ${operation.builtIn ? 'built-in' : 'custom'} events.`)
   }
+}
+
+/** A moderator's pause or stop binds everyone below their level. Whoever halted their own job may always undo that. */
+function decideHalted(actor: Actor, { haltedBy, ownerId, status, reason }: Target): Verdict {
+  if (!haltedBy || status === 'killed' || !atLeast(haltedBy.level, 'HIGH')) return ALLOWED
+  if (atLeast(actor.level, haltedBy.level) || (haltedBy.id === actor.id && ownerId === actor.id))
+    return ALLOWED
+  const why = reason ? ` (${quoteText(reason, 200)})` : ''
+  const undoing = `Undoing that needs ${nameLevel(haltedBy.level)}.`
+  return deny(`It was ${status} by ${nameHalter(haltedBy)}${why}. ${undoing} You can still cancel it.`)
+}
+
+/** The check for one control operation, whichever command, button or job asks for it. */
+export function decideVerb(actor: Actor, target: Target, verb: string, controlLevel: Level = 'LOW'): Verdict {
+  const verdict = decide(actor, { kind: 'control', target })
+  if (actor.kind === 'user' && (verdict.allowed || !verdict.hidden)) {
+    // A job above MEDIUM that somebody else made acts on its owner, rather than for them.
+    const theirs = target.creatorId === actor.id || atLeast('MEDIUM', target.level)
+    if (verb === 'kill' && target.ownerId === actor.id && theirs && target.guardianId === null) return ALLOWED
+    if (!atLeast(actor.level, controlLevel)) return deny(needsLevel(controlLevel, actor.level).message)
+  }
+  const lifts = verb !== 'kill' && verb !== 'modify' && verb !== 'unguard'
+  return verdict.allowed && lifts ? decideHalted(actor, target) : verdict
 }

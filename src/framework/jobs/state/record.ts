@@ -5,6 +5,7 @@ import type { AuditEntry } from '../../db/audit.ts'
 import type { Envelope } from '../../events/event.ts'
 import type { StoredError } from '../../rpc/stored-error.ts'
 import type { JournalEntry, News, PendingEffect, Wait } from './calls.ts'
+import type { Halter, Letter, OwnerCheck, Rules, Told, Trim } from './rights-fields.ts'
 import type { JobStatus } from './status.ts'
 import type { Timing } from './timing.ts'
 
@@ -139,6 +140,8 @@ export type OutboxItem =
   | { kind: 'wake'; jobId: string; source: string; news?: string }
   | { kind: 'unguard'; jobId: string }
   | { kind: 'batch-done' }
+  | Letter
+  | Trim
 
 /** What may be read of a job, or waited for. `result` is a listener's. */
 export type Want =
@@ -190,6 +193,7 @@ export interface Traits {
   /** A listener's job: it has no row or lifecycle events unless it waits or fails. */
   quiet: boolean
   planCost?: { perRun: number; perDay?: number }
+  rules?: Rules
 }
 
 /** The most live jobs of one class. */
@@ -212,7 +216,6 @@ interface Identity {
   type: string
   scope: Scope
   level: Level
-  ownerId: string | null
   creatorId: string
   /** The key of the request that created it. */
   origin: string
@@ -237,6 +240,7 @@ interface Binding {
 interface Lifecycle {
   status: JobStatus
   reason: string | null
+  haltedBy?: Halter
   initialized: boolean
   finishedAt: number | null
   /** When a finished job is deleted. */
@@ -305,6 +309,18 @@ interface Inbox {
   droppedEvents: number
 }
 
+/** Changed by standing.ts. */
+interface Ownership {
+  ownerId: string | null
+  standing?: OwnerCheck
+}
+
+/** Changed by notices.ts. */
+interface Notices {
+  /** What the owner has been told lately, oldest first. */
+  notices?: Told[]
+}
+
 /** Changed by recent.ts. */
 interface Recent {
   /** The latest operations and their results, so that a repeat changes nothing. */
@@ -343,4 +359,6 @@ export interface JobRecord
     Inbox,
     Recent,
     Outbox,
+    Notices,
+    Ownership,
     Mirror {}

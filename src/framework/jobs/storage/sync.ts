@@ -24,6 +24,7 @@ import {
 import { dequeue, retryOutbox } from '../state/outbox.ts'
 import type { JobRecord, OutboxItem, Retry } from '../state/record.ts'
 import type { JobStore } from './job-store.ts'
+import { sendLetter, trimFailed } from './owner-mail.ts'
 
 const RETRY = { baseMs: 1000, maxMs: 5 * 60_000 }
 const POSTS_PER_ALARM = 200
@@ -51,7 +52,7 @@ async function errorsOf(work: Promise<unknown>[]): Promise<unknown[]> {
   return results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []))
 }
 
-type SyncServices = Pick<Services, 'env' | 'db' | 'publisher'>
+type SyncServices = Pick<Services, 'env' | 'db' | 'publisher' | 'rest'>
 
 export class Syncer {
   readonly #runtime: SyncServices
@@ -185,5 +186,7 @@ export class Syncer {
       const news = item.news === undefined ? undefined : job.news?.[item.news]
       await callJob(env, item.jobId, (other) => other.wake(item.source, news))
     } else if (item.kind === 'unguard') await callJob(env, item.jobId, (other) => other.release(job.id))
+    else if (item.kind === 'letter') await sendLetter(this.#runtime, job, item)
+    else if (item.kind === 'trim') await this.flush().then(() => trimFailed(this.#runtime, job))
   }
 }
