@@ -5,11 +5,20 @@ import {
   JobError,
   type JobInfo,
   type JobManager,
+  type JobStatus,
   LIMITS,
   LIVE_STATUSES,
+  plainReason,
   UserError,
 } from 'cogwork'
-import { formatDuration, nextOccurrence, type Schedule, shortestGap } from 'cogwork/time'
+import {
+  describeSchedule,
+  formatDuration,
+  nextOccurrence,
+  type Schedule,
+  shortestGap,
+  upcoming,
+} from 'cogwork/time'
 import { quote } from './_pages.ts'
 import { ruleOf, whenAndHowSoon } from './_when.ts'
 
@@ -75,25 +84,59 @@ export async function findAll<Data extends object>(
   return found
 }
 
-/** Failed ones first, since they need attention; then the soonest. */
+/** Failed and ended ones first, since they need attention; then the soonest. */
 export function inListOrder<Found extends JobInfo>(jobs: Found[]): Found[] {
   const rank = ({ status, nextRunAt }: JobInfo): number =>
-    status === 'failed' ? 0 : (nextRunAt ?? Number.MAX_SAFE_INTEGER)
+    status === 'failed' || status === 'killed' ? 0 : (nextRunAt ?? Number.MAX_SAFE_INTEGER)
   return jobs.toSorted((a, b) => rank(a) - rank(b) || a.createdAt - b.createdAt)
 }
 
 export const oneLine = (text: string): string => text.replace(/\s+/g, ' ').trim()
 
-const isWaiting = ({ status }: JobInfo): boolean => !['failed', 'paused', 'stopped'].includes(status)
+/** Statuses in a member's words. */
+export const STATUS_WORDS: Record<JobStatus, string> = {
+  initialized: 'not started',
+  idle: 'scheduled',
+  running: 'under way',
+  waiting: 'waiting',
+  paused: 'paused',
+  stopped: 'stopped',
+  completed: 'done',
+  killed: 'ended',
+  failed: 'failed',
+}
 
 /** When a job next runs, or why it will not. */
 export function stateOf(job: JobInfo): string {
   const { status, reason, held, nextRunAt, schedule } = job
   const rule =
     schedule && schedule.kind !== 'once' ? `, ${ruleOf(schedule)} (${quote(schedule.zone, 50)})` : ''
-  if (!isWaiting(job)) return `**${status}**${reason ? `: ${quote(reason, 300)}` : ''}${rule}`
-  if (held) return `**on hold**: ${quote(held, 300)}`
-  return `${nextRunAt === null ? 'being sent' : whenAndHowSoon(nextRunAt)}${rule}`
+  const why = reason ? quote(plainReason(reason), 300) : ''
+  if (!['initialized', 'idle', 'running', 'waiting'].includes(status))
+    return `**${STATUS_WORDS[status]}**${why && `: ${why}`}${rule}`
+  if (held) return '**on hold**: whoever runs the bot has to look at it'
+  const next = nextRunAt === null || nextRunAt < Date.now() ? 'being sent' : whenAndHowSoon(nextRunAt)
+  return `${next}${rule}${why && ` ⚠ ${why}`}`
+}
+
+/** Whether an edit would leave these keys of a job's data as they are. */
+export const isSameData = (data: object, changes: object): boolean =>
+  Object.entries(changes).every(
+    ([key, value]) => JSON.stringify(Reflect.get(data, key)) === JSON.stringify(value),
+  )
+
+/** Whether two schedules have the same runs. One that is typed again differs in when it was made. */
+export function isSameSchedule(old: Schedule | null, typed: Schedule): boolean {
+  const gist = (schedule: Schedule): string =>
+    JSON.stringify([describeSchedule(schedule), schedule.zone, upcoming(schedule, new Date(), 3)])
+  return old !== null && gist(old) === gist(typed)
+}
+
+/** A line that points out mentions in the text, which ping nobody, except one of the person whom it pings anyway. */
+export function mentionNote(text: string, advice: string, pinged?: string): string[] {
+  const mentions = text.match(/<@[!&]?\d+>|@everyone|@here/g) ?? []
+  const silent = mentions.some((mention) => mention.replace(/[<@!&>]/g, '') !== pinged)
+  return silent ? [`A mention in the text pings nobody. ${advice}`] : []
 }
 
 /** The jobs whose id is `wanted`, or whose text holds it. */

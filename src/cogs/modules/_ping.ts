@@ -3,6 +3,8 @@ import {
   type BaseContext,
   type ChosenChannel,
   channelMention,
+  type Discord,
+  DiscordError,
   hasPermission,
   Permission,
   roleMention,
@@ -16,6 +18,8 @@ export interface Ping {
   /** Whether anyone could mention the role when it was chosen. */
   mentionable: boolean
 }
+
+const UNKNOWN_ROLE = 10011
 
 export const pingText = ({ role }: Ping): string => (role === 'everyone' ? '@everyone' : roleMention(role))
 
@@ -43,4 +47,22 @@ export function checkPing(ctx: BaseContext, channel: ChosenChannel | undefined, 
   const where = channelMention(there?.id ?? ctx.channelId)
   const cause = `${lacking === 0 ? 'You' : 'The bot'} cannot ping ${pingText(ping)} in ${where}`
   throw new UserError(`${cause}: that needs Mention Everyone there, or a role that anyone may mention.`)
+}
+
+export const ROLE_GONE = 'The role that it pinged has been deleted, so it now pings nobody.'
+
+/** A deleted role would show as "@unknown-role" in every post. */
+export async function isRoleGone(
+  discord: Discord,
+  scope: string,
+  ping: Ping | null | undefined,
+): Promise<boolean> {
+  if (!ping || ping.role === 'everyone') return false
+  try {
+    await discord.request('GET', `/guilds/${scope.slice('guild:'.length)}/roles/${ping.role}`)
+    return false
+  } catch (error) {
+    if (!(error instanceof DiscordError) || error.retryable) throw error
+    return error.discordCode === UNKNOWN_ROLE
+  }
 }

@@ -8,20 +8,21 @@ import {
   option,
   UserError,
 } from 'cogwork'
-import { plainName } from './describe.ts'
+import { plainName, statusFor } from './describe.ts'
 
 const JOB_ID = /^[0-9a-z]{16}$/
 
 async function suggest(ctx: BaseContext, typed: string, status: readonly JobStatus[]): Promise<Choice[]> {
   const filter = { status, text: typed, limit: DISCORD_LIMITS.choices }
+  const viewer = await ctx.level()
   const found = await Promise.all([
     ctx.jobs.find(filter),
     // Scheduled functions and `Main` jobs belong to no server, so this is the owner's only way to them.
-    ...((await ctx.level()) === 'SYSTEM' ? [ctx.jobs.find({ ...filter, scope: 'app' })] : []),
+    ...(viewer === 'SYSTEM' ? [ctx.jobs.find({ ...filter, scope: 'app' })] : []),
   ])
   return found
     .flatMap(({ jobs }) => jobs)
-    .map((job) => ({ name: `${plainName(job, 65)} · ${job.status} · ${job.id}`, value: job.id }))
+    .map((job) => ({ name: `${plainName(job, 65)} · ${statusFor(viewer, job)} · ${job.id}`, value: job.id }))
 }
 
 /** Settings for an option that names a job, and suggests those with these statuses. */

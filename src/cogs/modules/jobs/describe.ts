@@ -1,13 +1,18 @@
 // A job in words. Every part is cut, so that the whole stays inside an embed's limits.
 import {
+  atLeast,
   DISCORD_LIMITS,
   type JobDetails,
   type JobInfo,
+  type Level,
+  plainReason,
   type RunSummary,
   timestamp,
   truncate,
   userMention,
 } from 'cogwork'
+import { STATUS_WORDS } from '../_message-jobs.ts'
+import { nameActor } from '../_names.ts'
 import { quote, type Reply } from '../_pages.ts'
 import { ruleOf, whenAndHowSoon } from '../_when.ts'
 
@@ -20,15 +25,27 @@ export function plainName({ type, label }: JobInfo, max: number): string {
   return truncate((label.trim() ? `${type}: ${label}` : type).replace(/\s+/g, ' '), max)
 }
 
+/** Moderators see a status by the name that `/jobs list status:` takes. */
+export const statusFor = (viewer: Level, { status }: JobInfo): string =>
+  atLeast(viewer, 'HIGH') ? status : STATUS_WORDS[status]
+
+/** Only the bot's owner sees routes and status codes. */
+export const reasonFor = (viewer: Level, reason: string, max: number): string =>
+  quote(viewer === 'SYSTEM' ? reason : plainReason(reason), max)
+
+const HELD = 'Whoever runs the bot has to look at it.'
+
 /** Two lines, of at most 400 characters together. */
-export function listEntry(job: JobInfo, withScope: boolean): string {
-  const why = job.held ?? job.reason
+export function listEntry(job: JobInfo, viewer: Level, withScope: boolean): string {
+  const why = job.held && !atLeast(viewer, 'HIGH') ? HELD : (job.held ?? job.reason)
   const facts = [
     `\`${job.id}\``,
-    job.held ? `${job.status}, held` : job.status,
+    `${statusFor(viewer, job)}${job.held ? ', held' : ''}`,
     job.ownerId && userMention(job.ownerId),
     withScope && job.scope,
-    why ? quote(why, 60) : job.nextRunAt !== null && `next ${timestamp(job.nextRunAt, 'R')}`,
+    why
+      ? reasonFor(viewer, why, 60)
+      : job.nextRunAt !== null && job.nextRunAt > Date.now() && `next ${timestamp(job.nextRunAt, 'R')}`,
   ]
   return `**${quote(plainName(job, 80), 80)}**\n${facts.filter(Boolean).join(' · ')}`
 }
@@ -42,33 +59,53 @@ function scheduleOf({ schedule, count, until, runs }: JobDetails): string | unde
   ].join('\n')
 }
 
-function runLine({ hook, dueAt, startedAt, endedAt, outcome, error }: RunSummary): string {
+const OUTCOMES = { ok: 'done', failed: 'failed', interrupted: 'cut short' }
+
+function runLine(viewer: Level, { hook, dueAt, startedAt, endedAt, outcome, error }: RunSummary): string {
   const late = startedAt - dueAt >= 1000 ? `, ${Math.round((startedAt - dueAt) / 1000)} s late` : ''
+  if (!atLeast(viewer, 'HIGH')) return `${timestamp(startedAt)} ${OUTCOMES[outcome]}${late}`
   const what = hook === 'onRun' ? outcome : `${hook} ${outcome}`
-  return `${timestamp(startedAt)} ${what} in ${endedAt - startedAt} ms${late}${error ? `: ${quote(error, 55)}` : ''}`
+  const why = error ? `: ${reasonFor(viewer, error, 55)}` : ''
+  return `${timestamp(startedAt)} ${what} in ${endedAt - startedAt} ms${late}${why}`
 }
 
-export function detailsEmbed(job: JobDetails): Embed {
+type Field = [name: string, value: string | false | null | undefined, inline?: true]
+
+/** What only those who manage jobs need. */
+function workings(job: JobDetails, viewer: Level): Field[] {
   const { lastError, queuedEvents, droppedEvents } = job
-  const fields: [name: string, value: string | false | null | undefined, inline?: true][] = [
-    ['Status', job.status, true],
-    ['Level', job.level, true],
-    ['Owner', job.ownerId && userMention(job.ownerId), true],
-    ['Reason', job.reason && quote(job.reason, 300)],
-    ['Held', job.held && quote(job.held, 200)],
+  return [
     ['Guarded by', job.guardianId && quote(job.guardianId, 50)],
+    ['Waiting for', quote(job.waitingFor.join(', '), 200)],
+    ['Events', queuedEvents + droppedEvents > 0 && `${queuedEvents} queued, ${droppedEvents} dropped`],
+    [
+      'Last error',
+      lastError &&
+        `${timestamp(lastError.at)} ${reasonFor(viewer, `${lastError.name}: ${lastError.message}`, 400)}`,
+    ],
+  ]
+}
+
+export function detailsEmbed(job: JobDetails, viewer: Level): Embed {
+  const { haltedBy, held, reason, notice } = job
+  const manages = atLeast(viewer, 'HIGH')
+  const status = statusFor(viewer, job)
+  const runs = job.history.slice(-RECENT_RUNS).reverse()
+  const fields: Field[] = [
+    ['Status', status, true],
+    ['Level', manages && job.level, true],
+    ['Owner', job.ownerId && userMention(job.ownerId), true],
+    ['By', haltedBy && nameActor(haltedBy.kind, haltedBy.id), true],
+    ['Reason', reason && reasonFor(viewer, reason, 300)],
+    ['What to do', notice?.remedy],
+    ['Held', held && (manages ? quote(held, 200) : HELD)],
     ['Schedule', scheduleOf(job)],
     [
       job.status === 'paused' ? 'Next runs, if resumed' : 'Next runs',
-      job.nextRuns.map(whenAndHowSoon).join('\n'),
+      job.nextRuns.map((at) => (at < Date.now() ? 'At once' : whenAndHowSoon(at))).join('\n'),
     ],
-    ['Waiting for', quote(job.waitingFor.join(', '), 200)],
-    ['Events', queuedEvents + droppedEvents > 0 && `${queuedEvents} queued, ${droppedEvents} dropped`],
-    ['Recent runs', job.history.slice(-RECENT_RUNS).reverse().map(runLine).join('\n')],
-    [
-      'Last error',
-      lastError && `${timestamp(lastError.at)} ${quote(`${lastError.name}: ${lastError.message}`, 400)}`,
-    ],
+    ['Recent runs', runs.map((run) => runLine(viewer, run)).join('\n')],
+    ...(manages ? workings(job, viewer) : []),
     ['Created', whenAndHowSoon(job.createdAt), true],
     ['Finished', job.finishedAt !== null && whenAndHowSoon(job.finishedAt), true],
   ]
@@ -78,6 +115,6 @@ export function detailsEmbed(job: JobDetails): Embed {
     fields: fields.flatMap(([name, value, inline]) =>
       value ? { name, value: truncate(value, DISCORD_LIMITS.fieldValueChars), inline } : [],
     ),
-    footer: { text: `${job.id} · ${job.cog} cog · ${job.scope}` },
+    footer: { text: manages ? `${job.id} · ${job.cog} cog · ${job.scope}` : job.id },
   }
 }

@@ -12,7 +12,7 @@ import {
   userMention,
 } from 'cogwork'
 import { quote, type Reply } from '../_pages.ts'
-import { listEntry, plainName } from './describe.ts'
+import { listEntry, plainName, statusFor } from './describe.ts'
 import { FIRST_PAGE, type Place, pageButtons, readPage } from './paging.ts'
 import { pick } from './panel.ts'
 import { UNFINISHED } from './verbs.ts'
@@ -50,9 +50,10 @@ async function render(ctx: BaseContext, filter: Filter, place: Place): Promise<R
   if (page.items.length === 0) {
     return { content: `There are no ${describeFilter(filter)} that you can see.`, embeds: [], components: [] }
   }
+  const viewer = await ctx.level()
   const choices = page.items.map((job) => ({
     label: plainName(job, 100),
-    description: `${job.status} · ${job.id}`,
+    description: `${statusFor(viewer, job)} · ${job.id}`,
     value: job.id,
   }))
   const buttons = pageButtons(page, (to) => listPage.customId({ ...filter, ...to }))
@@ -64,7 +65,7 @@ async function render(ctx: BaseContext, filter: Filter, place: Place): Promise<R
     content: `Showing ${describeFilter(filter)}.`,
     embeds: [
       {
-        description: page.items.map((job) => listEntry(job, filter.scope === 'all')).join('\n'),
+        description: page.items.map((job) => listEntry(job, viewer, filter.scope === 'all')).join('\n'),
         footer: buttons.length > 0 ? { text: `Page ${page.number}` } : undefined,
       },
     ],

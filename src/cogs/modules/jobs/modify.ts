@@ -1,4 +1,16 @@
-import { type BaseContext, command, confirmWhen, option, readWhen, suggestWhen, UserError } from 'cogwork'
+import {
+  type BaseContext,
+  command,
+  confirmWhen,
+  type DetailedJob,
+  type JobChange,
+  option,
+  readWhen,
+  suggestWhen,
+  UserError,
+} from 'cogwork'
+import type { Schedule } from 'cogwork/time'
+import { isSameData, isSameSchedule } from '../_message-jobs.ts'
 import { WHEN_CHARS } from '../_when.ts'
 import { chosenJobId, jobOption } from './choose.ts'
 import { panel } from './panel.ts'
@@ -25,6 +37,25 @@ async function readData(ctx: BaseContext, text: string): Promise<Record<string, 
   throw new UserError('`data` must be a JSON object, such as `{"text": "tea"}`.')
 }
 
+/** A count replaces whatever end the repeat had, and a typed end replaces its count. */
+function timingChange(
+  old: Schedule | null,
+  typed: Schedule | undefined,
+  count: number | undefined,
+): JobChange {
+  const schedule = typed ?? old
+  const ends = schedule && schedule.kind !== 'once' && schedule.until !== undefined
+  if (count === undefined) return { schedule: typed, count: typed && ends ? null : undefined }
+  if (schedule?.kind === 'once') throw new UserError('`count` ends a repeat, and that comes only once.')
+  return { schedule: ends ? { ...schedule, until: undefined } : typed, count: count || null }
+}
+
+function changesNothing(job: DetailedJob, { schedule, count = job.count, data = {} }: JobChange): boolean {
+  return (
+    (!schedule || isSameSchedule(job.schedule, schedule)) && count === job.count && isSameData(job.data, data)
+  )
+}
+
 export const modify = command({
   name: 'modify',
   description: "Change a job's schedule or its number of runs",
@@ -43,14 +74,16 @@ export const modify = command({
       throw new UserError('Say what to change: `when`, `count` or `data`.')
     }
     const id = await chosenJobId(ctx, job)
-    const reading = when === undefined ? undefined : await readWhen(ctx, when)
-    const changed = await ctx.jobs.modify(id, {
-      schedule: reading?.schedule,
-      count: count === 0 ? null : count,
+    const old = await ctx.jobs.get(id)
+    const reading = when === undefined ? undefined : await readWhen(ctx, when, { replaces: old?.schedule })
+    const change = {
+      ...timingChange(old?.schedule ?? null, reading?.schedule, count),
       data: data === undefined ? undefined : await readData(ctx, data),
-    })
-    await ctx.reply(
-      await panel(ctx, changed, ['Changed.', ...(reading ? confirmWhen(reading) : [])].join('\n')),
-    )
+    }
+    if (old && changesNothing(old, change))
+      return ctx.reply(await panel(ctx, old, 'That is how it is already.'))
+    const changed = await ctx.jobs.modify(id, change)
+    const times = reading && changed.schedule ? confirmWhen({ ...reading, schedule: changed.schedule }) : []
+    await ctx.reply(await panel(ctx, changed, ['Changed.', ...times].join('\n')))
   },
 })

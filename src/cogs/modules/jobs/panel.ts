@@ -9,6 +9,7 @@ import {
   JobError,
   row,
 } from 'cogwork'
+import { STATUS_WORDS } from '../_message-jobs.ts'
 import type { Reply } from '../_pages.ts'
 import { chosenJobId, jobOption } from './choose.ts'
 import { detailsEmbed } from './describe.ts'
@@ -16,7 +17,9 @@ import { VERBS, type Verb } from './verbs.ts'
 
 export async function panel(ctx: BaseContext, job: DetailedJob, content = ''): Promise<Reply> {
   const { id, status } = job
-  const verbs = (await ctx.jobs.mayControl(job)) ? VERBS.filter(({ suits }) => suits.includes(status)) : []
+  const verbs: Verb[] = []
+  for (const verb of VERBS)
+    if (verb.suits.includes(status) && (await ctx.jobs.mayControl(job, verb.name))) verbs.push(verb)
   const controls = verbs.map(({ name, label }) =>
     name === 'kill'
       ? button(askToKill.customId({ id }), label, { style: 'danger' })
@@ -25,7 +28,7 @@ export async function panel(ctx: BaseContext, job: DetailedJob, content = ''): P
   const refreshing = row(button(refresh.customId({ id }), 'Refresh'))
   return {
     content,
-    embeds: [detailsEmbed(job)],
+    embeds: [detailsEmbed(job, await ctx.level())],
     components: controls.length > 0 ? [row(...controls), refreshing] : [refreshing],
   }
 }
@@ -38,7 +41,14 @@ async function findJob(ctx: BaseContext, id: string): Promise<DetailedJob> {
 
 /** Carries out a verb, and shows the job as it left it. */
 export async function perform(ctx: BaseContext, verb: Verb, id: string, reason?: string): Promise<Reply> {
+  const before = await ctx.jobs.get(id)
   const job = await ctx.jobs[verb.name](id, reason)
+  const stateOf = (one: DetailedJob): string => JSON.stringify([one.status, one.haltedBy, one.held])
+  // Resuming a run that is held over its code is a choice, which shows only when the run next wakes.
+  const acts = verb.name === 'run' || verb.name === 'restart' || (verb.name === 'resume' && job.held)
+  if (!acts && before && stateOf(before) === stateOf(job))
+    return panel(ctx, job, `Nothing to do: it is ${STATUS_WORDS[job.status]} already.`)
+  if (job.status === 'completed' && verb.name !== 'run') return panel(ctx, job, 'It has no runs left.')
   const blocked =
     job.held && verb.name !== 'kill' ? ' The job is held, so nothing runs until that is over.' : ''
   return panel(ctx, job, verb.done + blocked)
@@ -78,7 +88,7 @@ const askToKill = component({
   id: 'jobs.kill',
   args: ['id'],
   async run(ctx, { id }) {
-    const embeds = [detailsEmbed(await findJob(ctx, id))]
+    const embeds = [detailsEmbed(await findJob(ctx, id), await ctx.level())]
     const kill = button(control.customId({ verb: 'kill', id }), 'Kill it', { style: 'danger' })
     const keep = button(refresh.customId({ id }), 'Keep it')
     await ctx.update({

@@ -1,4 +1,5 @@
 import {
+  type CommandContext,
   command,
   messageCommand,
   messageLink,
@@ -10,15 +11,38 @@ import {
   textInput,
   truncate,
   UserError,
+  userMention,
 } from 'cogwork'
-import { checkSchedule } from '../_message-jobs.ts'
+import { checkSchedule, stateOf } from '../_message-jobs.ts'
+import { quote } from '../_pages.ts'
 import { WHEN_CHARS, WHEN_HELP } from '../_when.ts'
+import { forgetStrayJoiners, MOST_JOINERS } from './joiners.ts'
 import { limitsOf } from './limits.ts'
-import { CHANNEL_KINDS, channelDestination, confirmation, createReminder, hereOrDm } from './store.ts'
+import { joinButtons, linkFlags } from './message.ts'
+import {
+  CHANNEL_KINDS,
+  channelDestination,
+  confirmation,
+  createReminder,
+  type FoundReminder,
+  hereOrDm,
+} from './store.ts'
 
 export const suggestReminderTime = suggestWhen((ctx, schedule) =>
   checkSchedule(schedule, limitsOf(ctx.config)),
 )
+
+/** Posts a public reminder's buttons in its channel. */
+async function invite(ctx: CommandContext, job: FoundReminder): Promise<void> {
+  const { channelId = ctx.channelId, text, plainLinks } = job.data
+  const content = `${userMention(ctx.user.id)} set a reminder: ${quote(text, 200)}\n${stateOf(job)}\n-# Up to ${MOST_JOINERS} others can join it.`
+  await ctx.discord.send(channelId, {
+    content,
+    components: [joinButtons(job.id)],
+    flags: linkFlags(plainLinks),
+  })
+  await forgetStrayJoiners(ctx)
+}
 
 export const add = command({
   name: 'add',
@@ -36,8 +60,10 @@ export const add = command({
     }),
     count: option.integer('End a repeat after this many times', { optional: true, min: 1, max: 1000 }),
     until: option.string('End a repeat on this date', { optional: true, maxLength: 60 }),
+    public: option.boolean('Let others join it, and be pinged too', { default: false }),
   },
-  async run(ctx, { when: phrase, text, dm, channel, count, until }) {
+  async run(ctx, { when: phrase, text, dm, channel, count, until, public: open }) {
+    if (dm && open) throw new UserError('Others cannot join a reminder that comes by DM.')
     if (dm && channel) throw new UserError('Give `dm` or `channel`, not both.')
     const when = await readWhen(ctx, phrase, { count, until })
     const destination = dm
@@ -47,8 +73,16 @@ export const add = command({
             ? new UserError(`${error.message} Add \`dm:True\` to get it by DM.`)
             : error
         })
-    await createReminder(ctx, destination, { text }, { schedule: when.schedule })
-    await ctx.reply(confirmation(destination, text, when))
+    if (open && !destination.channelId)
+      throw new UserError("Others can join only a reminder in a server's channel.")
+    const job = await createReminder(
+      ctx,
+      destination,
+      { text, public: open || undefined },
+      { schedule: when.schedule },
+    )
+    await ctx.reply(confirmation(ctx, destination, text, when))
+    if (open) await invite(ctx, job)
   },
 })
 
@@ -64,7 +98,7 @@ export const aboutMessageForm = modal({
     const destination = ctx.selections.where?.[0] === 'dm' ? {} : await hereOrDm(ctx)
     const link = messageLink(ctx.guildId, ctx.channelId, messageId)
     await createReminder(ctx, destination, { text, link }, { schedule: when.schedule })
-    await ctx.reply(`${confirmation(destination, text, when)}\nIt links to ${link}`)
+    await ctx.reply(`${confirmation(ctx, destination, text, when)}\nIt links to ${link}`)
   },
 })
 

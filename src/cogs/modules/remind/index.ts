@@ -1,6 +1,7 @@
 import { type Bot, group } from 'cogwork'
 import { aboutMessageForm, add, remindMe } from './add.ts'
-import { reminderButtons } from './buttons.ts'
+import { joiningButtons, reminderButtons } from './buttons.ts'
+import { joinerStorage } from './joiners.ts'
 import { limitsOf } from './limits.ts'
 import { cancel, edit, editForm, list, turnPage } from './manage.ts'
 import { Reminder } from './reminder.ts'
@@ -13,7 +14,8 @@ export function setup(bot: Bot): void {
     description: 'Reminders, once or repeating, in a channel or by DM',
     jobs: [Reminder],
     commands: [remind, remindMe],
-    components: [reminderButtons, aboutMessageForm, editForm, turnPage],
+    components: [reminderButtons, joiningButtons, aboutMessageForm, editForm, turnPage],
+    ...joinerStorage,
   })
 }
 

@@ -6,7 +6,9 @@ import {
   command,
   component,
   confirmWhen,
+  type DetailedJob,
   type JobInfo,
+  type JobManager,
   jobChooser,
   modal,
   option,
@@ -15,19 +17,23 @@ import {
   textInput,
   UserError,
 } from 'cogwork'
-import { checkRoom, findAll, stateOf, withText } from '../_message-jobs.ts'
+import { checkRoom, findAll, isSameData, isSameSchedule, stateOf, withText } from '../_message-jobs.ts'
 import { pageNumber, quote, type Reply } from '../_pages.ts'
 import { WHEN_CHARS } from '../_when.ts'
 import { suggestReminderTime } from './add.ts'
+import { forgetJoiners } from './joiners.ts'
 import { limitsOf, MOST_CHARS } from './limits.ts'
 import { Reminder, type ReminderData } from './reminder.ts'
 import {
+  CANCELLED,
   CHANNEL_KINDS,
   channelDestination,
+  endedByOthers,
   type FoundReminder,
   managerOf,
   myReminders,
   placeOf,
+  silentMentions,
 } from './store.ts'
 
 const chooser = jobChooser(
@@ -38,12 +44,18 @@ const reminderOption = chooser.option('Which one: type part of its text')
 const pick = chooser.choose
 
 async function listPage(ctx: BaseContext, page: number): Promise<Reply> {
-  const reminders = await myReminders(ctx)
-  if (reminders.length === 0) {
+  const [reminders, ended] = await Promise.all([myReminders(ctx), endedByOthers(ctx)])
+  if (reminders.length + ended.length === 0) {
     return { content: 'You have no reminders here. Set one with `/remind add`.', embeds: [], components: [] }
   }
   const lines = reminders.map(
     (job) => `• ${quote(job.data.text, 80)} — ${placeOf(job.data)}, ${stateOf(job)}`,
+  )
+  lines.unshift(
+    ...ended.map(
+      ({ data, reason }) =>
+        `• ~~${quote(data.text, 80)}~~ — **ended by a moderator**${reason ? `: ${quote(reason, 200)}` : ''}`,
+    ),
   )
   const title = `Your reminders: ${reminders.length} (limit ${limitsOf(ctx.config).perMember})`
   return pageOf({ title, lines }, page, (to) => turnPage.customId({ page: to }))
@@ -85,23 +97,35 @@ interface Changes {
   channel?: ChosenChannel
 }
 
+/** A new time sets a reminder going again, unless a moderator has halted it. */
+async function revive(manager: JobManager, job: DetailedJob): Promise<JobInfo> {
+  const verb = job.status === 'paused' ? 'resume' : 'start'
+  const halted = ['failed', 'stopped', 'paused'].includes(job.status)
+  return halted && (await manager.mayControl(job, verb)) ? manager[verb](job.id) : job
+}
+
 async function change(ctx: CommandContext, job: FoundReminder, changes: Changes): Promise<void> {
-  const when = changes.when === undefined ? undefined : await readWhen(ctx, changes.when)
+  const when =
+    changes.when === undefined ? undefined : await readWhen(ctx, changes.when, { replaces: job.schedule })
   const text = changes.text?.trim() ?? job.data.text
   const place = await checkedPlace(ctx, job, text !== job.data.text, changes.channel)
+  const where = `${placeOf({ ...job.data, ...place })}: ${quote(text, 200)}`
+  const sameTime = !when || (job.status === 'idle' && isSameSchedule(job.schedule, when.schedule))
+  if (sameTime && isSameData({ plainLinks: false, ...job.data }, { ...place, text }))
+    return ctx.reply(`That is how it is already. It comes ${where}\n${stateOf(job)}`)
   const manager = managerOf(ctx, job.data)
   if (when && job.status === 'failed')
     checkRoom(await findAll(manager, Reminder, ctx.user.id), limitsOf(ctx.config).perMember, 'reminders')
   const data = { ...place, ...(changes.text !== undefined && { text }), diverted: 0 }
   const timing = when && { schedule: when.schedule, count: null, until: null }
-  let changed: JobInfo = await manager.modify(job.id, { ...timing, data })
-  if (when && (changed.status === 'failed' || changed.status === 'stopped'))
-    changed = await manager.start(job.id)
-  if (when && changed.status === 'paused') changed = await manager.resume(job.id)
+  const modified = await manager.modify(job.id, { ...timing, data })
+  const changed = when ? await revive(manager, modified) : modified
   const state = when ? confirmWhen(when) : [stateOf(changed)]
   if (changed.status === 'failed') state.push('Give it a new `when` to try again.')
+  else if (when && ['paused', 'stopped'].includes(changed.status))
+    state.push(`A moderator has ${changed.status} it, so it does not come until one lets it.`)
   await ctx.reply(
-    [`Changed. It comes ${placeOf({ ...job.data, ...place })}: ${quote(text, 200)}`, ...state].join('\n'),
+    [`Changed. It comes ${where}`, ...state, ...silentMentions(ctx, changes.text ?? '')].join('\n'),
   )
 }
 
@@ -155,12 +179,13 @@ export const cancel = command({
   async run(ctx, { reminder }) {
     const job = await pick(ctx, reminder)
     await managerOf(ctx, job.data)
-      .kill(job.id, 'Cancelled by its owner.')
+      .kill(job.id, CANCELLED)
       .catch((error) => {
         throw error instanceof UserError && error.code === 'wrong-state'
           ? new UserError('That reminder has just been sent.')
           : error
       })
+    if (job.data.public) await forgetJoiners(ctx.db, job.id)
     await ctx.reply(`Cancelled: ${quote(job.data.text, 200)}`)
   },
 })

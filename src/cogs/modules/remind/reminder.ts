@@ -1,7 +1,17 @@
-import { channelMention, DiscordError, Job, type Needs, PermanentError, timestamp, truncate } from 'cogwork'
+import {
+  channelMention,
+  DiscordError,
+  Job,
+  type Needs,
+  PermanentError,
+  type PublicCall,
+  timestamp,
+  truncate,
+} from 'cogwork'
 import { checkSchedule, checkText, oneLine } from '../_message-jobs.ts'
+import { forgetJoiners, joinersOf } from './joiners.ts'
 import { limitsOf } from './limits.ts'
-import { type Delivery, reminderMessage } from './message.ts'
+import { type Delivery, reminderMessage, reminderMessages } from './message.ts'
 
 export interface ReminderData {
   text: string
@@ -15,6 +25,8 @@ export interface ReminderData {
   plainLinks?: boolean
   /** How many runs in a row could not be posted in the channel. */
   diverted?: number
+  /** Others may join it. */
+  public?: boolean
 }
 
 const LATE_MS = 30_000
@@ -44,6 +56,11 @@ export class Reminder extends Job<ReminderData> {
     checkSchedule(this.schedule, limits)
   }
 
+  publicMethods = {
+    isOpen: ({ status }: PublicCall): boolean =>
+      this.data.public === true && status !== 'completed' && status !== 'killed',
+  }
+
   label(): string {
     return truncate(oneLine(this.data.text), 100)
   }
@@ -52,14 +69,16 @@ export class Reminder extends Job<ReminderData> {
     const { channelId } = this.data
     const delivery = this.#delivery(this.nextRunAt)
     if (!channelId) return this.#sendPrivately(delivery)
+    const joiners = this.data.public ? await joinersOf(this.db, this.id) : undefined
     try {
-      await this.discord.send(channelId, reminderMessage(delivery))
+      for (const message of reminderMessages(delivery, joiners)) await this.discord.send(channelId, message)
       delete this.data.diverted
     } catch (error) {
       if (!isRefusal(error)) throw error
       const cause = error.kind === 'gone' ? 'its channel is gone' : 'the bot cannot post in its channel'
       await this.#divert(channelId, cause)
     }
+    if (joiners && this.nextRunAt === null) await forgetJoiners(this.db, this.id)
   }
 
   async #divert(channelId: string, cause: string): Promise<void> {
@@ -104,8 +123,7 @@ export class Reminder extends Job<ReminderData> {
       await this.discord.dm(delivery.ownerId, reminderMessage(delivery))
     } catch (error) {
       if (!isRefusal(error)) throw error
-      const cause =
-        error.kind === 'cannot-dm' ? 'your DMs are closed to the bot' : `a DM failed (${error.message})`
+      const cause = error.kind === 'cannot-dm' ? 'your DMs are closed to the bot' : 'Discord refused the DM'
       throw new PermanentError(`Not delivered: ${because ? `${because}, and ` : ''}${cause}.`, {
         cause: error,
       })

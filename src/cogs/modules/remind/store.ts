@@ -7,12 +7,13 @@ import {
   hasPermission,
   type JobInfo,
   type JobManager,
+  LIMITS,
   Permission,
   UserError,
   type When,
 } from 'cogwork'
 import type { Schedule } from 'cogwork/time'
-import { explainQuota, findAll, inListOrder } from '../_message-jobs.ts'
+import { explainQuota, findAll, inListOrder, mentionNote } from '../_message-jobs.ts'
 import { quote } from '../_pages.ts'
 import { limitsOf } from './limits.ts'
 import { Reminder, type ReminderData } from './reminder.ts'
@@ -26,6 +27,9 @@ export interface Destination extends Pick<ReminderData, 'channelId' | 'plainLink
 
 const NOT_ADDED =
   'The bot has not been added here, so it cannot post here later. This will come by DM: keep your DMs open to it.'
+
+export const CANCELLED = 'Cancelled by its owner.'
+const MOST_ENDED = 20
 
 export const CHANNEL_KINDS = ['text', 'announcement', 'thread', 'voice'] as const
 
@@ -56,24 +60,36 @@ export function hereOrDm(ctx: BaseContext): Promise<Destination> {
   })
 }
 
-/** Of reminders with the same `key`, only the first is made. Gives the time of the first run. */
+/** Of reminders with the same `key`, only the first is made. */
 export async function createReminder(
   ctx: BaseContext,
   { channelId, plainLinks }: Destination,
-  { text, link }: Pick<ReminderData, 'text' | 'link'>,
-  timing: ({ schedule: Schedule } | { delay: string }) & { key?: string },
-): Promise<number | null> {
+  { text, ...more }: Pick<ReminderData, 'text' | 'link' | 'public'>,
+  timing: { schedule: Schedule; key?: string },
+): Promise<FoundReminder> {
   const limits = limitsOf(ctx.config)
-  const data = { text: text.trim(), link, channelId, plainLinks, setIn: channelId ? undefined : ctx.guildId }
+  const data = {
+    text: text.trim(),
+    ...more,
+    channelId,
+    plainLinks,
+    setIn: channelId ? undefined : ctx.guildId,
+  }
   const quota = { perOwner: limits.perMember, perScope: channelId ? limits.perServer : undefined }
-  const job = await managerOf(ctx, data)
+  return managerOf(ctx, data)
     .createAndRegister(Reminder, data, { ...timing, quota })
     .catch((error) => explainQuota(error, limits, 'reminders', 'Make room with `/remind cancel`.'))
-  return job.nextRunAt
 }
 
-export function confirmation(destination: Destination, text: string, when: When): string {
-  const lines = [`I will remind you ${placeOf(destination)}: ${quote(text, 200)}`, ...confirmWhen(when)]
+export const silentMentions = (ctx: BaseContext, text: string): string[] =>
+  mentionNote(text, 'With `public:True`, others can join a reminder.', ctx.user.id)
+
+export function confirmation(ctx: BaseContext, destination: Destination, text: string, when: When): string {
+  const lines = [
+    `I will remind you ${placeOf(destination)}: ${quote(text, 200)}`,
+    ...confirmWhen(when),
+    ...silentMentions(ctx, text),
+  ]
   return (destination.notice ? [destination.notice, ...lines] : lines).join('\n')
 }
 
@@ -87,4 +103,18 @@ export async function myReminders(ctx: BaseContext): Promise<FoundReminder[]> {
     ...inChannels,
     ...direct.filter(({ data }) => !inServer(ctx) || data.setIn === ctx.guildId),
   ])
+}
+
+/** The person's reminders in this server that somebody else has ended lately. */
+export async function endedByOthers(ctx: BaseContext): Promise<FoundReminder[]> {
+  if (!inServer(ctx)) return []
+  const { jobs } = await ctx.jobs.find({
+    type: Reminder,
+    ownerId: ctx.user.id,
+    status: 'killed',
+    limit: LIMITS.pageSize,
+  })
+  const unsure = jobs.filter(({ reason }) => reason !== CANCELLED).slice(0, MOST_ENDED)
+  const detailed = await Promise.all(unsure.map((job) => ctx.jobs.get(job.id, Reminder)))
+  return detailed.flatMap((job) => (job?.haltedBy && job.haltedBy.id !== ctx.user.id ? job : []))
 }

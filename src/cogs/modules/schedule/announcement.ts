@@ -1,47 +1,18 @@
 import {
+  channelMention,
   DISCORD_LIMITS,
   DiscordError,
   Job,
   type Level,
-  type MessageInput,
   type Needs,
   PermanentError,
   truncate,
   UserError,
 } from 'cogwork'
 import { checkSchedule, checkText, oneLine } from '../_message-jobs.ts'
-import { mentionsOf, type Ping, pingText } from '../_ping.ts'
+import { isRoleGone, ROLE_GONE } from '../_ping.ts'
 import { limitsOf, PLAIN_CHARS } from './limits.ts'
-
-/** Where and how an announcement is posted. Each part needs rights in the channel. */
-export interface Target {
-  channelId: string
-  ping: Ping | null
-  embed: boolean
-  /** Links get no preview, since the author may not embed them there. */
-  plainLinks: boolean
-}
-
-export interface AnnouncementData extends Target {
-  text: string
-  /** The embed's title, or empty. */
-  title: string
-}
-
-const SUPPRESS_EMBEDS = 1 << 2
-
-/** The message, with nobody pinged. */
-export function announcementBody({
-  text,
-  title,
-  embed,
-  ping,
-  plainLinks,
-}: AnnouncementData): Exclude<MessageInput, string> {
-  const mention = ping ? pingText(ping) : undefined
-  if (embed) return { content: mention, embeds: [{ title: title || undefined, description: text }] }
-  return { content: mention ? `${mention}\n${text}` : text, flags: plainLinks ? SUPPRESS_EMBEDS : undefined }
-}
+import { type AnnouncementData, post } from './post.ts'
 
 export class Announcement extends Job<AnnouncementData> {
   static type = 'announcement'
@@ -77,18 +48,43 @@ export class Announcement extends Job<AnnouncementData> {
   }
 
   async onRun(): Promise<void> {
-    const { channelId, ping } = this.data
-    const allowed_mentions = mentionsOf(ping)
+    const { channelId } = this.data
+    if (await isRoleGone(this.discord, this.scope, this.data.ping)) {
+      this.data.ping = null
+      await this.tellOwner({
+        problem: ROLE_GONE,
+        remedy: 'Choose another with `/schedule edit`.',
+        retry: false,
+      })
+    }
     try {
-      await this.discord.send(channelId, { ...announcementBody(this.data), allowed_mentions })
+      if (await post(this.discord, this.data)) return
+      await this.tellOwner({
+        problem: `The bot lacks Embed Links in ${channelMention(channelId)}, so it was posted as plain text.`,
+        remedy: 'Give the bot Embed Links there.',
+        retry: false,
+      })
     } catch (error) {
       if (!(error instanceof DiscordError) || error.retryable) throw error
-      const cause =
-        error.kind === 'gone'
-          ? 'its channel is gone'
-          : `the bot cannot post in its channel (${error.message})`
-      throw new PermanentError(`Not posted: ${cause}.`, { cause: error })
+      await this.#refused(error)
     }
+  }
+
+  /** A channel that is closed for a while costs a repeat this run only. */
+  async #refused(error: DiscordError): Promise<void> {
+    const gone = error.kind === 'gone'
+    const cause = gone
+      ? 'its channel is gone'
+      : `the bot cannot post in ${channelMention(this.data.channelId)}`
+    const blocked = error.kind === 'invalid'
+    const problem = `Not posted: ${blocked ? "Discord or the server's AutoMod refused its text" : cause}.`
+    const remedy =
+      gone || blocked
+        ? 'Change it with `/schedule edit`.'
+        : 'Let the bot view and send messages there, or move it with `/schedule edit`.'
+    const goesOn = !gone && this.nextRunAt !== null
+    await this.tellOwner({ problem, remedy: goesOn ? `${remedy} Its later runs are still tried.` : remedy })
+    if (!goesOn) throw new PermanentError(problem, { cause: error })
   }
 
   /** An even longer outage at Discord costs a repeat one run, not all its later ones. */

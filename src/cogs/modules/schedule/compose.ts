@@ -12,10 +12,10 @@ import {
 import { checkSchedule } from '../_message-jobs.ts'
 import { pingOf } from '../_ping.ts'
 import { WHEN_HELP } from '../_when.ts'
-import type { Target } from './announcement.ts'
 import { announcementOption, type FoundAnnouncement, pick } from './find.ts'
 import { openForm } from './form.ts'
 import { limitsOf } from './limits.ts'
+import type { Target } from './post.ts'
 import { type CheckedTarget, checkTarget } from './rights.ts'
 import { save } from './save.ts'
 

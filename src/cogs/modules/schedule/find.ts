@@ -1,6 +1,7 @@
 import { type BaseContext, type JobInfo, jobChooser } from 'cogwork'
 import { findAll, inListOrder, withText } from '../_message-jobs.ts'
-import { Announcement, type AnnouncementData } from './announcement.ts'
+import { Announcement } from './announcement.ts'
+import type { AnnouncementData } from './post.ts'
 
 export type FoundAnnouncement = JobInfo<AnnouncementData>
 

@@ -1,9 +1,9 @@
 import { type BaseContext, command, component, confirmWhen, pageOf, userMention } from 'cogwork'
 import { checkRoom, stateOf } from '../_message-jobs.ts'
 import { pageNumber, type Reply } from '../_pages.ts'
-import { announcementBody } from './announcement.ts'
 import { announcementOption, announcements, type FoundAnnouncement, pick } from './find.ts'
 import { limitsOf } from './limits.ts'
+import { announcementBody } from './post.ts'
 import { advice, summary } from './save.ts'
 
 const options = { announcement: announcementOption }
@@ -49,8 +49,9 @@ export const pause = command({
   options,
   async run(ctx, { announcement }) {
     const job = await pick(ctx, announcement)
+    // Pausing it again still counts: one that had paused itself no longer resumes by itself.
     await ctx.jobs.pause(job.id)
-    await ctx.reply(`Paused: ${summary(job.data)}`)
+    await ctx.reply(`${job.status === 'paused' ? 'That was paused already' : 'Paused'}: ${summary(job.data)}`)
   },
 })
 
@@ -65,9 +66,8 @@ export const resume = command({
       return ctx.reply(`That is not paused: ${summary(job.data)}, ${stateOf(job)}`)
     if (status === 'failed')
       checkRoom(await announcements(ctx), limitsOf(ctx.config).perServer, 'announcements')
-    // Setting a repeat's schedule again drops the runs that it missed, which would be stale by now.
-    if (schedule && schedule.kind !== 'once') await ctx.jobs.modify(id, { schedule })
-    await (status === 'paused' ? ctx.jobs.resume(id) : ctx.jobs.start(id))
+    const resumed = await (status === 'paused' ? ctx.jobs.resume(id) : ctx.jobs.start(id))
+    if (resumed.status === 'completed') return ctx.reply(`That has no runs left: ${summary(job.data)}`)
     const overdue = schedule?.kind === 'once' && schedule.at <= Date.now()
     await ctx.reply(
       [

@@ -1,7 +1,7 @@
 // The bot never posts, embeds or pings for someone who could not do so themselves.
 import { type BaseContext, type ChosenChannel, hasPermission, Permission } from 'cogwork'
 import { checkPing } from '../_ping.ts'
-import type { Target } from './announcement.ts'
+import type { Target } from './post.ts'
 
 /** A target that the person and the bot both have the rights for. */
 export interface CheckedTarget extends Target {

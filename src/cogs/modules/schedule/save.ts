@@ -8,11 +8,13 @@ import {
   type When,
   type WhenOptions,
 } from 'cogwork'
-import { explainQuota, stateOf } from '../_message-jobs.ts'
+import { explainQuota, isSameData, isSameSchedule, mentionNote, stateOf } from '../_message-jobs.ts'
 import { quote } from '../_pages.ts'
 import { pingText } from '../_ping.ts'
-import { Announcement, type AnnouncementData } from './announcement.ts'
+import { Announcement } from './announcement.ts'
+import { pick } from './find.ts'
 import { limitsOf } from './limits.ts'
+import type { AnnouncementData } from './post.ts'
 import type { CheckedTarget } from './rights.ts'
 
 /** A new announcement, or all that an existing one is to become. */
@@ -46,23 +48,28 @@ function dataOf({ target: { mayEmbed, ...target }, text, title }: Draft): Announ
   return { ...target, embed, text: text.trim(), title: title.trim() }
 }
 
+const silentMentions = ({ text, title, ping }: AnnouncementData): string[] =>
+  mentionNote(`${title} ${text}`, 'Use `role` to ping one.', ping?.role)
+
 async function create(ctx: BaseContext, data: AnnouncementData, when: When): Promise<string[]> {
   const limits = limitsOf(ctx.config)
   const quota = { perOwner: limits.perMember, perScope: limits.perServer }
   await ctx.jobs
     .createAndRegister(Announcement, data, { schedule: when.schedule, quota })
     .catch((error) => explainQuota(error, limits, 'announcements', 'Make room with `/schedule remove`.'))
-  return [`Scheduled: ${summary(data)}`, ...confirmWhen(when)]
+  return [`Scheduled: ${summary(data)}`, ...confirmWhen(when), ...silentMentions(data)]
 }
 
 /** Stores a draft as a job, and gives the confirmation. */
 export async function save(ctx: BaseContext, draft: Draft): Promise<string> {
   const data = dataOf(draft)
   if (!draft.jobId) return (await create(ctx, data, await readWhen(ctx, draft.when, draft))).join('\n')
-  const when = draft.when.trim() ? await readWhen(ctx, draft.when) : undefined
+  const old = await pick(ctx, draft.jobId)
+  const when = draft.when.trim() ? await readWhen(ctx, draft.when, { replaces: old.schedule }) : undefined
+  if (isSameData(old.data, data) && (!when || isSameSchedule(old.schedule, when.schedule)))
+    return [`That is how it is already: ${summary(data)}, ${stateOf(old)}`, ...advice(old)].join('\n')
   const timing = when && { schedule: when.schedule, count: null, until: null }
-  const job = await ctx.jobs.modify<AnnouncementData>(draft.jobId, { ...timing, data })
-  return [`Changed: ${summary(data)}`, ...(when ? confirmWhen(when) : [stateOf(job)]), ...advice(job)].join(
-    '\n',
-  )
+  const job = await ctx.jobs.modify<AnnouncementData>(old.id, { ...timing, data })
+  const times = when ? confirmWhen(when) : [stateOf(job)]
+  return [`Changed: ${summary(data)}`, ...times, ...advice(job), ...silentMentions(data)].join('\n')
 }

@@ -2,6 +2,7 @@ import { type Bot, ConfigError } from 'cogwork'
 import { welcomeCommand } from './command.ts'
 import { greeter } from './greeter.ts'
 import { readLimits } from './limits.ts'
+import { newcomerStorage } from './newcomers.ts'
 
 export function setup(bot: Bot): void {
   const intents = bot.config.get('GATEWAY_INTENTS') ?? ''
@@ -17,5 +18,6 @@ export function setup(bot: Bot): void {
     description: 'Greets new members, a wave of them in one message',
     commands: [welcomeCommand(limits)],
     listeners: [greeter(limits)],
+    ...newcomerStorage,
   })
 }

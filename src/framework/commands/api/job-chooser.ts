@@ -76,12 +76,13 @@ export function jobChooser(
       const wanted = fold(typed)
       // A suggestion that is edited or pasted arrives as its name: a label, perhaps cut short, and a state.
       const candidates = wanted ? await search(ctx, wanted.replace(/…? \([^()]*\)$/, '')) : []
-      const [job, another] = candidates.filter(
+      const exact = candidates.filter(
         (found) =>
           found.id === wanted ||
           fold(found.label) === wanted ||
           (wanted.endsWith(')') && fold(choiceName(found)) === wanted),
       )
+      const [job, another] = exact.length > 0 || wanted.endsWith(')') ? exact : candidates
       if (job && !another) return job
       const cause = another ? `More than one ${noun} has that text.` : `There is no such ${noun} here.`
       throw new UserError(`${cause} Choose one of the suggestions that appear as you type.`)
