@@ -31,10 +31,30 @@ export function intentProblems(
 }
 
 /** Asks for no more than the built-in cogs use. */
-export function inviteLink(applicationId: string): string {
-  const { ViewChannel, SendMessages, SendMessagesInThreads, EmbedLinks, ReadMessageHistory } = Permission
-  // With the history, a post that Discord did not confirm is looked for, and a typed command can be replied to.
-  const permissions = ViewChannel | SendMessages | SendMessagesInThreads | EmbedLinks | ReadMessageHistory
+const { ViewChannel, SendMessages, SendMessagesInThreads, EmbedLinks, ReadMessageHistory } = Permission
+/** With the history, a post that Discord did not confirm is looked for, and a typed command can be replied to. */
+const NEEDED = ViewChannel | SendMessages | SendMessagesInThreads | EmbedLinks | ReadMessageHistory
+
+type Installs = APIApplication['integration_types_config']
+
+/** Whether "Add App" brings the bot user along. Without it, a server gets commands that can never post. */
+export function addsBot({ integration_types_config: installs, custom_install_url }: APIApplication): boolean {
+  return (
+    Boolean(custom_install_url) ||
+    (installs?.[0]?.oauth2_install_params?.scopes ?? []).map(String).includes('bot')
+  )
+}
+
+/** The application's ways of being installed, with the bot in a server's. Rights that were chosen are kept. */
+export function installsWithBot({ integration_types_config: installs }: APIApplication): Installs {
+  const permissions = String(NEEDED | BigInt(installs?.[0]?.oauth2_install_params?.permissions ?? 0))
+  return {
+    ...installs,
+    0: { oauth2_install_params: { scopes: ['applications.commands', 'bot'], permissions } },
+  } as Installs
+}
+
+export function inviteLink(applicationId: string, permissions = NEEDED): string {
   const query = new URLSearchParams({
     client_id: applicationId,
     scope: 'bot applications.commands',

@@ -1,7 +1,7 @@
 // Every step first looks at what is there, so a deploy that stopped half-way is finished by running it again.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { CogworkError, ConfigError, messageOf } from '../../framework/core/errors.ts'
-import { intentProblems, inviteLink } from './application-setup.ts'
+import { addsBot, installsWithBot, intentProblems, inviteLink } from './application-setup.ts'
 import { configProblems } from './bindings.ts'
 import { addressOf, Cloudflare } from './cloudflare.ts'
 import { deployCogMigrations } from './cog-migrations.ts'
@@ -81,6 +81,8 @@ export async function deploy(options: DeployOptions): Promise<void> {
   if (app && !options.skipDiscord) {
     await registerCommands(app, loaded, secrets, worker)
     await pointDiscordAt(app, `${url}/interactions`)
+    if (!addsBot(app.application))
+      await step('Making "Add App" add the bot too', () => app.setInstalls(installsWithBot(app.application)))
   }
   const health = await step('Checking /health', () => pollHealth(worker, WAITS.healthyMs, ({ ok }) => ok))
   if (!health.ok) {

@@ -59,6 +59,10 @@ export class DiscordApp {
     await request(this.#settings, 'PATCH', '/applications/@me', { interactions_endpoint_url: url })
   }
 
+  async setInstalls(config: APIApplication['integration_types_config']): Promise<void> {
+    await request(this.#settings, 'PATCH', '/applications/@me', { integration_types_config: config })
+  }
+
   #commandsPath(guild?: string): string {
     return `/applications/${this.application.id}${guild ? `/guilds/${guild}` : ''}/commands`
   }

@@ -1,6 +1,6 @@
 import { CogworkError } from '../../framework/core/errors.ts'
 import { readSettings, type Settings } from '../../framework/core/settings.ts'
-import { intentProblems } from './application-setup.ts'
+import { addsBot, intentProblems } from './application-setup.ts'
 import { configProblems } from './bindings.ts'
 import { Cloudflare } from './cloudflare.ts'
 import { describeChanges } from './command-diff.ts'
@@ -68,6 +68,7 @@ class Examination {
       token: () => this.#checkToken(),
       'public key': () => this.#checkPublicKey(),
       intents: () => this.#checkIntents(),
+      install: () => this.#checkInstall(),
       endpoint: () => this.#checkEndpoint(),
       worker: () => this.#checkWorker(),
       migrations: () => this.#checkMigrations(),
@@ -111,6 +112,12 @@ class Examination {
     if (problems.length > 0) return fail(...problems)
     if (this.#settings.gatewayIntents.length === 0) return ok('GATEWAY_INTENTS is not set here: no Gateway.')
     return this.#app ? ok('Discord grants them all.') : NEEDS_TOKEN
+  }
+
+  #checkInstall(): Finding {
+    if (!this.#app) return NEEDS_TOKEN
+    if (addsBot(this.#app.application)) return ok('"Add App" adds the bot to a server.')
+    return fail(`"Add App" gives a server the commands without the bot, which then cannot post. ${DEPLOY}`)
   }
 
   #checkEndpoint(): Finding {

@@ -78,7 +78,7 @@ describe('/jobs show', () => {
     const reply = await run('member', `/jobs show job:${id}`)
     const times = [...field(reply, 'Next runs').matchAll(/<t:(\d+):f>/g)].map(([, at]) => Number(at))
     expect(times.map((at) => at - times[0])).toEqual([0, 3600, 7200])
-    expect(field(reply, 'Recent runs').match(/ ok in /g)).toHaveLength(2)
+    expect(field(reply, 'Recent runs').match(/ done/g)).toHaveLength(2)
     expect(field(reply, 'Schedule')).toMatch(/every hour/i)
     expect(reply.text).toContain('\\*\\*tea\\*\\*')
     await run('member', `/jobs kill job:${id}`)
@@ -88,8 +88,8 @@ describe('/jobs show', () => {
     const waiting = await make('member', 'text:wait delay:1s')
     const failing = await make('member', `text:fail ${'*'.repeat(500)} delay:1s`)
     await here.bot.advance('2s')
-    expect(field(await run('member', `/jobs show job:${waiting}`), 'Waiting for')).toContain('lab.never')
-    const failed = await run('member', `/jobs show job:${failing}`)
+    expect(field(await run('moderator', `/jobs show job:${waiting}`), 'Waiting for')).toContain('lab.never')
+    const failed = await run('moderator', `/jobs show job:${failing}`)
     expect(field(failed, 'Last error')).toContain('PermanentError: fail')
     expect(buttons(failed)).toEqual(['Start', 'Run now', 'Kill', 'Refresh'])
   })
@@ -192,7 +192,7 @@ describe('control', () => {
     )
     expect(await statusOf(id)).toBe('idle')
     await here.bot.click(members, 'Refresh')
-    expect(buttons(members)).toEqual(['Refresh'])
+    expect(buttons(members)).toEqual(['Kill', 'Refresh'])
   })
 
   test.each([

@@ -34,7 +34,7 @@ describe('/remind add', () => {
     const text = `tea @everyone <@${ids.member2}> <@&${ids.subscriberRole}>`
     const reply = await me.run('/remind add when:10s', { options: { text } })
     expect(reply.ephemeral).toBe(true)
-    expect(reply.text).toMatch(/<t:\d+:R>.*Time zone: `UTC`$/s)
+    expect(reply.text).toMatch(/<t:\d+:R>.*Time zone: `UTC`\nA mention in the text pings nobody/s)
     await bot.replay(reply)
     await bot.advance('1m')
     expect(me.posts()).toHaveLength(1)
@@ -182,13 +182,14 @@ describe('delivery', () => {
     await me.run('/remind add when:every 1h text:stray')
     bot.world.deleteChannel(me.channel)
     await bot.advance('13h')
-    expect(me.dms()).toHaveLength(10)
+    expect(me.dms()).toHaveLength(11)
+    expect(me.dms()[10].content).toContain('has failed')
     expect(me.dms()[0].content).toContain('/remind edit')
     expect(me.dms()[9].content).toMatch(/will not repeat$/)
     expect((await me.run('/remind list', here)).text).toMatch(/stray.*failed.*10 times in a row/)
     await me.run(`/remind edit reminder:stray when:1h channel:${here.channel}`, here)
     await bot.advance('61m')
-    expect([bot.posts(here).length, me.dms().length]).toEqual([1, 10])
+    expect([bot.posts(here).length, me.dms().length]).toEqual([1, 11])
   })
 
   test("a repeat's run is made late after an outage of hours, and the next on time", async () => {

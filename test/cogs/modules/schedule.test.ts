@@ -152,7 +152,7 @@ test('one that cannot be posted shows as failed, and can be moved and resumed', 
   expect(await say(`edit announcement:homeless channel:${next}`)).toContain('/schedule resume')
   await run('resume announcement:homeless')
   await bot.settle()
-  expect(bot.posts({ text: 'homeless' }).map((post) => post.channel_id)).toEqual([next])
+  expect(bot.posts({ channel: next }).map(textOf)).toEqual(['homeless'])
 })
 
 test("the server's limit holds under concurrent requests", async () => {

@@ -1,7 +1,8 @@
 import { type Discord, DiscordError, type DiscordErrorKind } from 'cogwork'
 import type { APIChannel } from 'discord-api-types/v10'
+import { sendOrPlain } from '../_embeds.ts'
 import { mentionsOf } from '../_ping.ts'
-import { type Look, type Post, renderMessage } from './post.ts'
+import { type Look, type Post, plainLines, renderMessage } from './post.ts'
 import type { Problem } from './trouble.ts'
 
 export const CHANNEL_GONE = 'Its channel no longer exists.'
@@ -16,17 +17,17 @@ const PROBLEMS: Partial<Record<DiscordErrorKind, Problem>> = {
   archived: { message: 'Its thread is archived.' },
 }
 
-/** Posts one item. `refused` means that Discord will never take it, so it must not hold up the others. */
+/** Posts one item. `plain` means without its embed. `refused` means that Discord will never take it, so it must not hold up the others. */
 export async function deliver(
   discord: Discord,
   feed: Look & { channelId: string },
   post: Post,
-): Promise<'posted' | 'refused' | Problem> {
+): Promise<'posted' | 'plain' | 'refused' | Problem> {
   try {
     const forAdults = Boolean(post.adult) && (await isAgeRestricted(discord, feed.channelId))
     const allowed_mentions = mentionsOf(feed.ping ?? null)
-    await discord.send(feed.channelId, { ...renderMessage(post, feed, forAdults), allowed_mentions })
-    return 'posted'
+    const message = { ...renderMessage(post, feed, forAdults), allowed_mentions }
+    return (await sendOrPlain(discord, feed.channelId, message, plainLines(post))) ? 'posted' : 'plain'
   } catch (error) {
     if (!(error instanceof DiscordError)) throw error
     const { discordCode = 0, kind } = error

@@ -1,21 +1,23 @@
 import {
   channelMention,
-  DiscordError,
   escapeMarkdown,
   IntervalJob,
   type Level,
   type Needs,
+  plainReason,
   truncate,
   UserError,
 } from 'cogwork'
 import { buildSchedule, type Schedule, shortestGap } from 'cogwork/time'
+import { embedsLost } from '../_embeds.ts'
+import { isRoleGone, ROLE_GONE } from '../_ping.ts'
 import { refilter } from './backlog.ts'
 import { deliver } from './deliver.ts'
 import { checkInterval } from './interval.ts'
 import { readLimits } from './limits.ts'
 import { poll, type Source } from './poll.ts'
 import type { Look } from './post.ts'
-import { type Problem, plainly, type Trouble, worsen } from './trouble.ts'
+import { type Problem, type Trouble, worsen } from './trouble.ts'
 import { findTwin } from './twins.ts'
 
 export interface FeedData extends Source, Look {
@@ -110,39 +112,41 @@ export class FeedJob extends IntervalJob<FeedData> {
     const isDouble = async (): Promise<boolean> => Boolean(await findTwin(this.manager, this.data, this.id))
     if (!(await this.step('look for the same feed', isDouble))) return false
     const reason = 'It has moved to an address that its channel already follows.'
-    await this.#tellOwner(
-      `Your feed ${nameOf(this)} is paused. ${reason} You can remove it with \`/feed remove\`.`,
-    )
+    await this.tellOwner({
+      problem: reason,
+      remedy: 'It is paused. Remove it with `/feed remove`.',
+      retry: false,
+    })
     this.pause(reason)
     return true
   }
 
   async #report(trouble: Trouble): Promise<void> {
     if (trouble.told || !(trouble.lasting || trouble.retryAt === null)) return
-    trouble.told = await this.#tellOwner(
-      trouble.lasting
-        ? `Your feed ${nameOf(this)} keeps failing. ${plainly(trouble.message)} It is tried once a day at most, and goes on by itself when it works again. In its server, \`/feed check\` tries it now and \`/feed remove\` ends it.`
-        : `Your feed ${nameOf(this)} is paused. ${trouble.message} In its server, \`/feed edit\` gives it another channel.`,
-    )
-  }
-
-  /** False means that it is worth trying again later. */
-  async #tellOwner(text: string): Promise<boolean> {
-    try {
-      if (this.ownerId) await this.discord.dm(this.ownerId, text)
-      return true
-    } catch (error) {
-      if (!(error instanceof DiscordError)) throw error
-      return !error.retryable
-    }
+    trouble.told = true
+    await this.tellOwner({
+      problem: `${trouble.lasting ? 'It keeps failing.' : 'It is paused.'} ${plainReason(trouble.message)}`,
+      remedy: trouble.lasting
+        ? 'It is tried once a day at most, and goes on by itself when it works again. In its server, `/feed remove` ends it.'
+        : 'In its server, `/feed edit` gives it another channel.',
+    })
   }
 
   async #post(count: number): Promise<Problem | undefined> {
     const { data } = this
+    // While Discord is down, the posts below fail too, and are kept for the next poll.
+    if (
+      data.backlog.waiting.length > 0 &&
+      (await isRoleGone(this.discord, this.scope, data.ping).catch(() => false))
+    ) {
+      data.ping = null
+      await this.tellOwner({ problem: ROLE_GONE, remedy: 'Choose another with `/feed edit`.', retry: false })
+    }
     for (const post of data.backlog.waiting.slice(0, count)) {
       const outcome = await deliver(this.discord, data, post)
       if (typeof outcome === 'object') return outcome
-      data[outcome]++
+      if (outcome === 'plain') await this.tellOwner(embedsLost(data.channelId))
+      data[outcome === 'refused' ? outcome : 'posted']++
       data.backlog = { ...data.backlog, waiting: data.backlog.waiting.slice(1) }
     }
     return undefined

@@ -57,6 +57,12 @@ export function renderMessage(post: Post, look: Look, forAdults: boolean): Exclu
   return { content: mention, embeds: [renderPost(hidden ? { ...post, image: undefined } : post, look.title)] }
 }
 
+/** The post where no embed is allowed. */
+export const plainLines = ({ title, summary, link }: Post): string[] =>
+  [title && `**${escapeMarkdown(title)}**`, summary && escapeAroundAddresses(summary), link].flatMap(
+    (line) => line || [],
+  )
+
 export function renderPost(post: Post, feedTitle: string): APIEmbed {
   // Discord shows an embed's link on its title, so a post that has none borrows the feed's.
   const title = post.title || (post.link && feedTitle)

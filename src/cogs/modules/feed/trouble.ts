@@ -49,6 +49,3 @@ export function worsen(
     told: before?.told,
   }
 }
-
-/** A problem's message without its status code. */
-export const plainly = (message: string): string => message.replace(/answered HTTP \d+:/, 'answered that')

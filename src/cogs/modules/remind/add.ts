@@ -1,6 +1,7 @@
 import {
   type CommandContext,
   command,
+  DiscordError,
   messageCommand,
   messageLink,
   modal,
@@ -32,16 +33,21 @@ export const suggestReminderTime = suggestWhen((ctx, schedule) =>
   checkSchedule(schedule, limitsOf(ctx.config)),
 )
 
-/** Posts a public reminder's buttons in its channel. */
-async function invite(ctx: CommandContext, job: FoundReminder): Promise<void> {
+/** Posts a public reminder's buttons in its channel, and says how that went. */
+async function invite(ctx: CommandContext, job: FoundReminder): Promise<string> {
   const { channelId = ctx.channelId, text, plainLinks } = job.data
   const content = `${userMention(ctx.user.id)} set a reminder: ${quote(text, 200)}\n${stateOf(job)}\n-# Up to ${MOST_JOINERS} others can join it.`
-  await ctx.discord.send(channelId, {
-    content,
-    components: [joinButtons(job.id)],
-    flags: linkFlags(plainLinks),
-  })
-  await forgetStrayJoiners(ctx)
+  try {
+    await ctx.discord.send(channelId, {
+      content,
+      components: [joinButtons(job.id)],
+      flags: linkFlags(plainLinks),
+    })
+    return 'Others can join it with the button that is now in that channel.'
+  } catch (error) {
+    if (!(error instanceof DiscordError)) throw error
+    return 'Discord did not take the button by which others join it. To try again, cancel it and set it anew.'
+  }
 }
 
 export const add = command({
@@ -81,8 +87,9 @@ export const add = command({
       { text, public: open || undefined },
       { schedule: when.schedule },
     )
-    await ctx.reply(confirmation(ctx, destination, text, when))
-    if (open) await invite(ctx, job)
+    const invited = open ? [await invite(ctx, job)] : []
+    await ctx.reply([confirmation(ctx, destination, text, when), ...invited].join('\n'))
+    if (open) await forgetStrayJoiners(ctx)
   },
 })
 

@@ -9,6 +9,7 @@ import {
   truncate,
   UserError,
 } from 'cogwork'
+import { embedsLost } from '../_embeds.ts'
 import { checkSchedule, checkText, oneLine } from '../_message-jobs.ts'
 import { isRoleGone, ROLE_GONE } from '../_ping.ts'
 import { limitsOf, PLAIN_CHARS } from './limits.ts'
@@ -58,12 +59,7 @@ export class Announcement extends Job<AnnouncementData> {
       })
     }
     try {
-      if (await post(this.discord, this.data)) return
-      await this.tellOwner({
-        problem: `The bot lacks Embed Links in ${channelMention(channelId)}, so it was posted as plain text.`,
-        remedy: 'Give the bot Embed Links there.',
-        retry: false,
-      })
+      if (!(await post(this.discord, this.data))) await this.tellOwner(embedsLost(channelId))
     } catch (error) {
       if (!(error instanceof DiscordError) || error.retryable) throw error
       await this.#refused(error)

@@ -1,5 +1,6 @@
-// An announcement as a message, and posting it where the bot may have lost Embed Links.
-import { DISCORD_LIMITS, type Discord, DiscordError, type MessageInput, paginate } from 'cogwork'
+// An announcement as a message.
+import type { Discord, MessageInput } from 'cogwork'
+import { sendOrPlain } from '../_embeds.ts'
 import { mentionsOf, type Ping, pingText } from '../_ping.ts'
 
 /** Where and how an announcement is posted. Each part needs rights in the channel. */
@@ -33,21 +34,8 @@ export function announcementBody({
 }
 
 /** False means that its embed was not allowed, and that it went as plain text. */
-export async function post(discord: Discord, data: AnnouncementData): Promise<boolean> {
-  const { channelId, ping, embed, title, text } = data
-  const allowed_mentions = mentionsOf(ping)
-  // Without Embed Links, Discord posts the ping alone, or refuses a message that has none.
-  const sent = await discord
-    .send(channelId, { ...announcementBody(data), allowed_mentions })
-    .catch((error) => {
-      if (!(embed && error instanceof DiscordError && ['forbidden', 'invalid'].includes(error.kind)))
-        throw error
-    })
-  if (!embed || sent?.embeds.length) return true
-  const lines = [...(ping ? [pingText(ping)] : []), ...(title ? [`**${title}**`] : []), ...text.split('\n')]
-  const [first = '', ...rest] = paginate(lines, DISCORD_LIMITS.contentChars)
-  if (sent) await discord.edit(channelId, sent.id, first)
-  else await discord.send(channelId, { content: first, allowed_mentions })
-  for (const part of rest) await discord.send(channelId, part)
-  return false
+export function post(discord: Discord, data: AnnouncementData): Promise<boolean> {
+  const { channelId, ping, title, text } = data
+  const message = { ...announcementBody(data), allowed_mentions: mentionsOf(ping) }
+  return sendOrPlain(discord, channelId, message, [...(title ? [`**${title}**`] : []), ...text.split('\n')])
 }

@@ -352,7 +352,7 @@ describe('a failing feed', () => {
     expect(fetches()).toBe(5)
     await bot.advance('2h')
     expect(fetches()).toBe(6)
-    expect(notices().slice(told)).toEqual([expect.stringMatching(/Gazette.*keeps failing.*having trouble/)])
+    expect(notices().slice(told)).toEqual([expect.stringMatching(/Gazette.*keeps failing.*having trouble/s)])
     expect(notices().at(-1)).not.toMatch(/503/)
 
     publish(rss([2, 1]))
@@ -409,7 +409,7 @@ describe('a failing feed', () => {
     await bot.advance('11m')
     expect(await list()).toMatch(/Paused: Its channel no longer exists/)
     expect(bot.posts().filter(({ id }) => !before.includes(id))).toMatchObject([
-      { content: expect.stringMatching(/is paused. Its channel no longer exists.*\/feed edit/) },
+      { content: expect.stringMatching(/is paused. Its channel no longer exists.*\/feed edit/s) },
     ])
     expect(notices().at(-1)).toMatch(/is paused/)
 
@@ -476,7 +476,7 @@ describe('a feed that moves for good', () => {
     publish(redirect(elsewhere(rss([2, 1])), 301))
     await bot.advance('21m')
     expect(titles()).toEqual(titled(2))
-    expect(notices().at(-1)).toMatch(/Gazette.*already follows/)
+    expect(notices().at(-1)).toMatch(/Gazette.*already follows/s)
   })
 })
 
@@ -581,11 +581,13 @@ describe('managing feeds', () => {
     expect([fetches(), (await liveJobs()).length]).toEqual([1, 1])
   })
 
-  test.each(['stop', 'pause'])('/feed check starts a feed again after %s', async (verb) => {
+  test.each(['stop', 'pause'])("/feed check does not lift the operator's %s", async (verb) => {
     await add(rss([]))
     await control((await liveJobs())[0].id, verb)
     expect(await list()).toMatch(/Stopped|Paused/)
     publish(rss([1]))
+    expect(await check()).toContain("by the bot's operator")
+    await control((await liveJobs())[0].id, verb === 'stop' ? 'start' : 'resume')
     expect(await check()).toMatch(/^Posted 1 new item.*next <t:/s)
   })
 

@@ -112,6 +112,48 @@ test('/welcome off stops it, and keeps the text', async () => {
   expect((await admin('/welcome set channel:#general')).text).toContain(`Hi <@${ids.admin}>`)
 })
 
+test.each([
+  ['in the same wave', '1s'],
+  ['a day later', '1d'],
+])('someone who passes the screening %s is greeted then, once', async (when, wait) => {
+  await admin('/welcome set channel:#general')
+  const { id } = bot.world.join(`screened ${when}`, { pending: true })
+  await pass(wait)
+  expect(posts()).toEqual([])
+  bot.world.passScreening(id)
+  await pass('2m')
+  await bot.advance('2d')
+  bot.world.setRoles(id, ['Subscribers'])
+  await pass('2m')
+  expect(posts().map(({ content }) => content)).toEqual([expect.stringContaining(id)])
+})
+
+test('someone who comes and goes is greeted once a day at most, and not when already gone', async () => {
+  await admin('/welcome set channel:#general')
+  const [id] = join(1)
+  bot.world.leave(id)
+  await pass('2m')
+  const greetings = [posts().length]
+  for (const wait of ['2m', '1d', '2m']) {
+    bot.world.join(id)
+    await pass('2m')
+    greetings.push(posts().length)
+    bot.world.leave(id)
+    await pass(wait)
+  }
+  expect(greetings).toEqual([0, 1, 1, 2])
+})
+
+test('a greeting that an outage has delayed leaves out those who went meanwhile', async () => {
+  await admin('/welcome set channel:#general')
+  bot.fault({ kind: 'server-error', forMs: 3_600_000, route: /\/(guilds|channels)\// })
+  const [stays, goes] = join(2)
+  await pass('10m')
+  bot.world.leave(goes)
+  await pass('2h')
+  expect(posts().map(({ mentions }) => mentions.map(({ id }) => id))).toEqual([[stays]])
+})
+
 test.each([undefined, 'GUILD_MESSAGES'])(
   'with GATEWAY_INTENTS=%s the cog is skipped, and says why',
   async (intents) => {
