@@ -78,3 +78,19 @@ export function forgetSpent(...quotas: QuotaName[]): void {
 
 export const describeSpent = (quota: QuotaName): string =>
   `The free plan's daily quota of ${QUOTA_LABELS[quota]} is used up. What needs it waits until 00:00 UTC, or until the account is on the paid plan.`
+
+/** What the stored jobs will use between the last midnight UTC and the next, in the units of `PlanCost`. */
+export interface ProjectedUse {
+  plan: 'free' | 'paid'
+  resetsAt: number
+  /** What the free plan allows. */
+  quota: number
+  projected: number
+  percent: number
+  /** On the free plan, and 90% or more. */
+  nearlySpent: boolean
+  /** What the live repeats hold, paused ones included. `limit` is null on the paid plan. */
+  budget: { held: number; limit: number | null }
+  /** The dearest job types first. */
+  types: { type: string; repeats: number; oneOffs: number; projected: number }[]
+}

@@ -17,6 +17,9 @@ const LIMITS = {
   unsetTokenRetryMs: 60_000,
 }
 
+/** Under these a 401 is always about the token. Elsewhere a route may take only a person's OAuth2 token. */
+const FOR_BOTS = /^\/(channels|guilds|gateway)\/|^\/users\/@me(\/channels)?$/
+
 export const HALTED =
   'Discord rejected the bot token, so sending is halted. Set DISCORD_TOKEN to a current one.'
 
@@ -94,7 +97,8 @@ export class Rest {
         try {
           signal?.throwIfAborted()
           const answer = await exchange(wire)
-          const error = errorOf(answer, wire)
+          let error = errorOf(answer, wire)
+          if (error?.kind === 'unauthorized' && !FOR_BOTS.test(path)) error = await this.#confirm(error, wire)
           outcome = outcomeOf(wire, answer, error)
           if (!error) return answer.body as T
           refusal = error
@@ -111,5 +115,14 @@ export class Rest {
       if (!refusal.retryAfterMs || Date.now() + refusal.retryAfterMs > deadline) throw refusal
       await delay(refusal.retryAfterMs)
     }
+  }
+
+  /** Asks a route that takes any good bot token, since a 401 taken at its word would halt all sending. */
+  async #confirm(rejection: DiscordError, { label, token }: WireRequest): Promise<DiscordError> {
+    const probe = { method: 'GET', url: `${this.#settings.apiUrl}/users/@me`, label: 'GET /users/@me', token }
+    const error = errorOf(await exchange(probe), probe)
+    if (error) return error.kind === 'unauthorized' ? rejection : error
+    const message = `Discord answered 401 to ${label}, which does not take a bot's token.`
+    return new DiscordError('forbidden', message, { status: rejection.status })
   }
 }

@@ -13,6 +13,8 @@ const LIMITS = {
   budgetMs: 18_000,
 }
 
+const UNKNOWN_WEBHOOK = 10015
+
 export type WebhookBody = MessageBody
 
 /** The replies that an interaction's token allows for 15 minutes. Discord exempts them from its global limit. */
@@ -20,6 +22,8 @@ export class InteractionWebhook {
   readonly #url: string
   /** Once a call has succeeded, a 404 no longer means that the acknowledgement is still on its way. */
   #established = false
+  /** Discord restricts those who keep calling a webhook that it does not know. */
+  #unknown: DiscordError | undefined
 
   constructor(rest: Rest, token: string) {
     this.#url = rest.webhookUrl(token)
@@ -43,6 +47,7 @@ export class InteractionWebhook {
   }
 
   async #call<T>(method: string, path: string, label: string, message?: MessageBody): Promise<T> {
+    if (this.#unknown) throw this.#unknown
     const body = encodeBody(message)
     const deadline = Date.now() + LIMITS.budgetMs
     let mayHaveLanded = false
@@ -57,7 +62,10 @@ export class InteractionWebhook {
         if (!(error instanceof DiscordError)) throw error
         mayHaveLanded ||= error.kind === 'unavailable'
         const backoffMs = LIMITS.retryWaitsMs[attempt]
-        if (backoffMs === undefined || !this.#mayRetry(method, error)) throw error
+        if (backoffMs === undefined || !this.#mayRetry(method, error)) {
+          if (error.discordCode === UNKNOWN_WEBHOOK) this.#unknown = error
+          throw error
+        }
         const waitMs = error.retryAfterMs ?? backoffMs
         if (Date.now() + waitMs > deadline) throw error
         await delay(waitMs)

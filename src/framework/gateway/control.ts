@@ -1,7 +1,7 @@
 import type { Services } from '../context/services.ts'
 import { forEachLimited } from '../core/async.ts'
 import { messageOf } from '../core/errors.ts'
-import { NEAR_DISCORD } from '../rpc/call.ts'
+import { NEAR_DISCORD } from '../core/location.ts'
 import { redact } from '../telemetry/log.ts'
 import { readIntents } from './intents.ts'
 import { isShardingCode, type ShardPlan } from './protocol.ts'

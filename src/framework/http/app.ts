@@ -11,7 +11,7 @@ import { health } from './health.ts'
 import { InteractionEndpoint } from './interactions.ts'
 import { Refusal, toRefusal } from './refusal.ts'
 import { Verifier } from './signature.ts'
-import { handleWebhookEvent } from './webhook-events.ts'
+import { EVENT_RETRIES_MS, handleWebhookEvent } from './webhook-events.ts'
 
 /** What a request needs before it is trusted. It does not wait for the cogs. */
 interface Gate {
@@ -45,7 +45,7 @@ export function createApp(getRuntime: (env: Env) => Promise<Services<Catalog>>):
     return interactions.answer(await verifier.read(req.raw), () => getRuntime(env), executionCtx)
   })
   app.post('/events', async ({ env, req, executionCtx }) => {
-    const payload = await gateOf(env).verifier.read(req.raw)
+    const payload = await gateOf(env).verifier.read(req.raw, EVENT_RETRIES_MS)
     return handleWebhookEvent(await getRuntime(env), payload, (work) => executionCtx.waitUntil(work))
   })
   app.get('/health', ({ env }) => health(env, () => getRuntime(env)))

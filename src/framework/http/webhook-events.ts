@@ -5,6 +5,9 @@ import { type BaseEvent, type EventClass, seal } from '../events/event.ts'
 import * as on from '../gateway/app-events.ts'
 import { summarizeGuild } from '../gateway/translate.ts'
 
+/** How long Discord goes on sending an event that was not accepted. */
+export const EVENT_RETRIES_MS = 10 * 60_000
+
 const PING = 0
 const EVENT = 1
 

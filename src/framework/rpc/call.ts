@@ -15,9 +15,6 @@ export async function answer<T>(work: () => Promise<T> | T): Promise<Answer<T>> 
   }
 }
 
-/** An object stays where it is first called from. Discord's API is in eastern North America. */
-export const NEAR_DISCORD = { locationHint: 'enam' } as const
-
 /** Calls a method of the named object. A refusal is thrown again as its own class. */
 export async function callObject<Stub, T>(
   namespace: DurableObjectNamespace,

@@ -3,6 +3,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { CogworkError } from '../../framework/core/errors.ts'
+import { NEAR_DISCORD } from '../../framework/core/location.ts'
 import { readSettingsFile } from '../runtime/settings-file.ts'
 import type { Target } from './target.ts'
 import { ask, isInteractive, plain, print } from './terminal.ts'
@@ -57,7 +58,9 @@ export class Cloudflare {
   }
 
   async databaseExists(): Promise<boolean> {
-    const databases = await wranglerJson<{ uuid: string; name: string }[]>(this.#call('d1', 'list', '--json'))
+    const databases = await needingD1(
+      wranglerJson<{ uuid: string; name: string }[]>(this.#call('d1', 'list', '--json')),
+    )
     const id = this.#database.database_id
     if (!id) return databases.some(({ name }) => name === this.databaseName)
     if (databases.some(({ uuid }) => uuid === id)) return true
@@ -68,10 +71,13 @@ export class Cloudflare {
     )
   }
 
-  async createDatabase(): Promise<void> {
+  /** Left to itself, Cloudflare would put it near this computer, which may be far from Discord. */
+  async createDatabase(location: string = NEAR_DISCORD.locationHint): Promise<void> {
     const { jurisdiction } = this.#database
-    const place = jurisdiction ? ['--jurisdiction', jurisdiction] : []
-    await runWrangler(this.#call('d1', 'create', this.databaseName, '--update-config=false', ...place))
+    const place = jurisdiction ? ['--jurisdiction', jurisdiction] : ['--location', location]
+    await needingD1(
+      runWrangler(this.#call('d1', 'create', this.databaseName, '--update-config=false', ...place)),
+    )
   }
 
   /** The project's migration files, in order. */
@@ -95,7 +101,7 @@ export class Cloudflare {
   }
 
   async applyMigrations(): Promise<void> {
-    await runWrangler(this.#call('d1', 'migrations', 'apply', BINDING, '--remote'))
+    await needingD1(runWrangler(this.#call('d1', 'migrations', 'apply', BINDING, '--remote')))
     // Wrangler exits with 0 when D1 reports a failed statement without an error of its own.
     const left = await this.pendingMigrations()
     if (left.length > 0)
@@ -160,6 +166,20 @@ export class Cloudflare {
       args: env ? [...args, '--env', env] : args,
       env: this.#accountId ? { CLOUDFLARE_ACCOUNT_ID: this.#accountId } : {},
     }
+  }
+}
+
+/** Names the remedy when Cloudflare refuses the token for D1. The one that Workers Builds makes may lack that right. */
+async function needingD1<T>(result: Promise<T>): Promise<T> {
+  try {
+    return await result
+  } catch (cause) {
+    if (!(cause instanceof WranglerError && /\[code: (10000|7403)\]/.test(cause.output))) throw cause
+    const token = process.env.WORKERS_CI
+      ? "the token that is named in the Worker's Settings, under Build,"
+      : 'CLOUDFLARE_API_TOKEN'
+    const remedy = `In the dashboard, under My Profile, API Tokens, give ${token} the permission Account, D1, Edit. Then try again.`
+    throw new CogworkError('no-d1-access', `Cloudflare does not let this token use D1. ${remedy}`, { cause })
   }
 }
 

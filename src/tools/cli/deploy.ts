@@ -7,6 +7,7 @@ import { addressOf, Cloudflare } from './cloudflare.ts'
 import { deployCogMigrations } from './cog-migrations.ts'
 import { connectApp, makeAdminToken, planSecrets, type SecretPlan } from './credentials.ts'
 import type { DiscordApp } from './discord-app.ts'
+import { tracingAdvice } from './plan-check.ts'
 import { describeCog, type LoadedCommands, loadCommands, syncCommands } from './register.ts'
 import {
   checkedSettings,
@@ -23,6 +24,7 @@ export interface DeployOptions extends TargetOptions {
   dryRun?: boolean
   updateSecrets?: boolean
   skipDiscord?: boolean
+  location?: string
 }
 
 /** A new workers.dev name takes a while to resolve, and the old version may answer for a few seconds. */
@@ -40,6 +42,7 @@ export async function deploy(options: DeployOptions): Promise<void> {
   const target = await readTarget(options)
   const lacking = configProblems(target.config)
   if (lacking.length > 0) throw new CogworkError('bad-config', lacking.join(' '))
+  for (const advice of tracingAdvice(target.config)) printWarning(advice)
   const cloudflare = new Cloudflare(target)
   const { token } = checkedSettings(valuesOf(target))
   // The Deploy button gives its secrets to the Worker and not to the build, and nobody is there to ask.
@@ -62,7 +65,9 @@ export async function deploy(options: DeployOptions): Promise<void> {
   }
 
   if (!before.hasDatabase) {
-    await step(`Creating the database ${cloudflare.databaseName}`, () => cloudflare.createDatabase())
+    await step(`Creating the database ${cloudflare.databaseName}`, () =>
+      cloudflare.createDatabase(options.location),
+    )
   }
   if (before.pending.length === 0) print('The database is up to date.')
   else await step(`Applying ${before.pending.join(', ')}`, () => cloudflare.applyMigrations())

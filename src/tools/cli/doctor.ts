@@ -1,10 +1,12 @@
-import { CogworkError } from '../../framework/core/errors.ts'
+import { CogworkError, messageOf } from '../../framework/core/errors.ts'
+import type { ProjectedUse } from '../../framework/core/quotas.ts'
 import { readSettings, type Settings } from '../../framework/core/settings.ts'
 import { addsBot, intentProblems } from './application-setup.ts'
 import { configProblems } from './bindings.ts'
 import { Cloudflare } from './cloudflare.ts'
 import { describeChanges } from './command-diff.ts'
 import { DiscordApp } from './discord-app.ts'
+import { describeUse, tracingAdvice } from './plan-check.ts'
 import { describeCog, type LoadedCommands, loadCommands, loadsMore, planFor } from './register.ts'
 import { readTarget, type Target, type TargetOptions, valuesOf, whereToSet } from './target.ts'
 import { plain, print } from './terminal.ts'
@@ -16,8 +18,8 @@ type Finding = { status: 'ok' | 'FAIL' | 'skip'; lines: string[] }
 const ok = (...lines: string[]): Finding => ({ status: 'ok', lines })
 const fail = (...lines: string[]): Finding => ({ status: 'FAIL', lines })
 const skip = (reason: string): Finding => ({ status: 'skip', lines: [reason] })
-const okUnless = (problems: string[], fine: string): Finding =>
-  problems.length ? fail(...problems) : ok(fine)
+const okUnless = (problems: string[], ...fine: string[]): Finding =>
+  problems.length ? fail(...problems) : ok(...fine)
 
 const NEEDS_TOKEN = skip('Needs a working DISCORD_TOKEN.')
 const DEPLOY = 'Run "npm run deploy".'
@@ -62,7 +64,12 @@ class Examination {
 
   checks(): Record<string, () => Finding | Promise<Finding>> {
     return {
-      bindings: () => okUnless(configProblems(this.#target.config), 'Database, objects and Cron Trigger.'),
+      bindings: () =>
+        okUnless(
+          configProblems(this.#target.config),
+          'Database, objects and Cron Trigger.',
+          ...tracingAdvice(this.#target.config),
+        ),
       settings: () => this.#checkSettings(),
       cogs: () => this.#checkCogs(),
       token: () => this.#checkToken(),
@@ -73,6 +80,7 @@ class Examination {
       worker: () => this.#checkWorker(),
       migrations: () => this.#checkMigrations(),
       commands: () => this.#checkCommands(),
+      plan: () => this.#checkPlan(),
     }
   }
 
@@ -159,6 +167,16 @@ class Examination {
     if (!(await cloudflare.databaseExists()))
       return fail(`There is no database ${cloudflare.databaseName}. ${DEPLOY}`)
     return verdict(await cloudflare.pendingMigrations(), `All ${count} are applied.`)
+  }
+
+  async #checkPlan(): Promise<Finding> {
+    const { adminToken } = this.#settings
+    if (!this.#url || !this.#health || !adminToken) return skip('Needs the Worker, and ADMIN_TOKEN.')
+    // The token here may be one for development, and the Worker may be too old to say.
+    return await new WorkerApi(this.#url, adminToken).call<ProjectedUse>('/usage').then(
+      (use) => (use.nearlySpent ? fail : ok)(...describeUse(use)),
+      (error) => skip(messageOf(error)),
+    )
   }
 
   async #checkCommands(): Promise<Finding> {

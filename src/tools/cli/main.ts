@@ -86,6 +86,7 @@ targeted(program.command('deploy'))
   .option('--dry-run', 'show what would be done, and change nothing')
   .option('--update-secrets', "overwrite the Worker's secrets with the local values")
   .option('--skip-discord', 'leave the commands and the interactions URL as they are')
+  .option('--location <hint>', 'where to create a new database, such as weur (default: enam, near Discord)')
   .action(async (options: DeployOptions) => (await import('./deploy.ts')).deploy(options))
 
 targeted(program.command('register'))

@@ -126,6 +126,15 @@ describe('a rejected token', () => {
     expect(lines.map(({ outcome }) => outcome)).toEqual(['halted', 'resumed'])
   })
 
+  test("is not inferred from a route that takes only a person's token", async () => {
+    const { sim, discord } = paced()
+    const ask = () => failure(discord.request('GET', '/users/@me/connections'))
+    expect(await ask()).toMatchObject({ kind: 'forbidden', status: 401, retryable: false })
+    await discord.send(ids.general, 'tea')
+    sim.resetToken()
+    expect((await ask()).kind).toBe('unauthorized')
+  })
+
   test('halts an isolate that has no Pacer', async () => {
     const { sim, discord } = setUp()
     sim.resetToken()
@@ -133,6 +142,13 @@ describe('a rejected token', () => {
       expect((await failure(discord.send(ids.general, 'x'))).kind).toBe('unauthorized')
     expect(sim.requests).toHaveLength(1)
   })
+})
+
+test('the Pacer is asked for near Discord, wherever the first caller is', async () => {
+  const get = vi.fn((id) => env.PACER.get(id))
+  const { discord } = setUp({ pacer: { idFromName: () => env.PACER.newUniqueId(), get } })
+  await discord.send(ids.general, 'tea')
+  expect(get).toHaveBeenCalledWith(expect.anything(), { locationHint: 'enam' })
 })
 
 describe('without an answer from the Pacer', () => {

@@ -38,7 +38,17 @@ test('a 404 is final once the webhook has worked', async () => {
   await webhook.editOriginal({ content: 'tea' })
   const fault = sim.fault({ kind: 'error', code: 10015, times: 9 })
   expect((await failure(webhook.editOriginal({ content: 'more' }))).kind).toBe('gone')
+  expect((await failure(webhook.followUp({ content: 'more' }))).kind).toBe('gone')
   expect(fault.hits).toBe(1)
+})
+
+test('a deleted reply does not end the follow-ups', async () => {
+  const { reply, webhook } = await deferred()
+  await webhook.editOriginal({ content: 'tea' })
+  await webhook.deleteOriginal()
+  expect((await failure(webhook.editOriginal({ content: 'more' }))).kind).toBe('gone')
+  await webhook.followUp({ content: 'more' })
+  expect(reply.followUps).toHaveLength(1)
 })
 
 test.each([

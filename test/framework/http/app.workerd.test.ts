@@ -80,6 +80,15 @@ describe('with everything in place', () => {
     expect((await bot.post('/events', '{"type":0}')).status).toBe(204)
   })
 
+  test('a Webhook Event is taken for as long as Discord retries it, and an interaction is not', async () => {
+    const event = { type: 'ENTITLEMENT_CREATE', timestamp: '2030-01-01T00:00:00', data: { user_id: '1' } }
+    const body = JSON.stringify({ type: 1, application_id: bot.sim.settings.DISCORD_APPLICATION_ID, event })
+    const after = async (minutes, path = '/events') =>
+      (await send(path, body, await new Simulator({ now: () => Date.now() - minutes * 60_000 }).sign(body)))
+        .status
+    expect([await after(10), await after(16), await after(10, '/interactions')]).toEqual([204, 401, 401])
+  })
+
   describe.each(['/interactions', '/events'])('%s', (path) => {
     const signedAt = (offset) => new Simulator({ now: () => Date.now() + offset }).sign(PING)
 

@@ -59,12 +59,17 @@ export async function startCloudflare(project) {
   }
 
   const api = new Hono().basePath('/accounts/:account')
+  api.use('/d1/*', async (c, next) =>
+    c.req.header('authorization') === 'Bearer without-d1'
+      ? refuse(c, 401, 10000, 'Authentication error')
+      : next(),
+  )
   api.get('/d1/database', (c) => ok(c, c.req.query('page') > 1 ? [] : account.databases))
   api.post('/d1/database', async (c) => {
-    const { name } = await c.req.json()
+    const { name, primary_location_hint } = await c.req.json()
     if (database(name)) return refuse(c, 400, 7502, 'A database with that name already exists')
     account.writes.push('create database')
-    account.databases.push({ uuid: randomUUID(), name })
+    account.databases.push({ uuid: randomUUID(), name, primary_location_hint })
     return ok(c, database(name))
   })
   api.get('/d1/database/:key', (c) => {

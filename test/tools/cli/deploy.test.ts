@@ -87,6 +87,12 @@ describe('a new account', SLOW, () => {
     expect([cloudflare.writes, discordWrites()]).toEqual([[], []])
   })
 
+  long("a build's token that may not use D1 stops the deploy, with the remedy", async () => {
+    const { code, text } = await deploy([], { WORKERS_CI: '1', CLOUDFLARE_API_TOKEN: 'without-d1' })
+    expect([code, cloudflare.writes]).toEqual([1, []])
+    expect(text).toMatch(/under Build, the permission Account, D1, Edit/)
+  })
+
   long('--dry-run shows the plan and changes nothing', async () => {
     const { code, text } = await deploy(['--dry-run'], { CLOUDFLARE_ACCOUNT_ID: undefined })
     expect(code, text).toBe(0)
@@ -107,7 +113,10 @@ describe('a new account', SLOW, () => {
     expect(adminToken).toMatch(/^[\w-]{43}$/)
     expect(saved.DISCORD_TOKEN).toBe(sim.settings.DISCORD_TOKEN)
     expect([...new Set(cloudflare.writes)]).toEqual(['create database', 'sql', 'upload'])
-    expect(cloudflare.uploads).toMatchObject([{ applied: migrations, observability: { enabled: true } }])
+    expect(cloudflare.uploads).toMatchObject([
+      { applied: migrations, observability: { enabled: true, traces: { enabled: false } } },
+    ])
+    expect(cloudflare.databases).toMatchObject([{ primary_location_hint: 'enam' }])
     expect(cloudflare.crons).toEqual(['* * * * *'])
     const { OWNER_IDS, ...expected } = sim.settings
     expect(cloudflare.secrets).toEqual({ ...expected, ADMIN_TOKEN: adminToken, WEATHER_KEY })
@@ -158,7 +167,8 @@ describe('an existing account', SLOW, () => {
 
   test('doctor passes a healthy bot', async () => {
     const { code, text } = await cli('doctor', sim.settings)
-    expect(text).toContain('10 ok, 0 failed, 0 not checked')
+    expect(text).toContain('11 ok, 0 failed, 0 not checked')
+    expect(text).toMatch(/ok +plan +Today's jobs come to [\d.]+% of the free plan/)
     expect(code).toBe(0)
   })
 

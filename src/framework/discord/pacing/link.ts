@@ -1,6 +1,7 @@
 import { proxyDurable } from 'itty-durable'
 import { delay, withTimeout } from '../../core/async.ts'
 import { messageOf } from '../../core/errors.ts'
+import { NEAR_DISCORD } from '../../core/location.ts'
 import type { Settings } from '../../core/settings.ts'
 import { log } from '../../telemetry/log.ts'
 import type { Route } from '../route.ts'
@@ -26,6 +27,13 @@ interface PacerStub {
   isHalted(fingerprint: string): Promise<boolean>
 }
 
+/** itty-durable takes no location hint, so it is handed a namespace that adds one. */
+const nearDiscord = (namespace: DurableObjectNamespace): DurableObjectNamespace =>
+  ({
+    idFromName: (name: string) => namespace.idFromName(name),
+    get: (id: DurableObjectId) => namespace.get(id, NEAR_DISCORD),
+  }) as DurableObjectNamespace
+
 /** An isolate's line to the Pacer. It never throws: without a Pacer, sends go ahead. */
 export class PacerLink {
   readonly #namespace: DurableObjectNamespace | undefined
@@ -37,7 +45,7 @@ export class PacerLink {
   #bypassUntil = 0
 
   constructor(namespace: DurableObjectNamespace | undefined, settings: Settings) {
-    this.#namespace = settings.requestsPerSecond > 0 ? namespace : undefined
+    this.#namespace = settings.requestsPerSecond > 0 && namespace ? nearDiscord(namespace) : undefined
     this.#settings = settings
   }
 

@@ -6,6 +6,7 @@ import {
   FREE_QUOTAS,
   forgetSpent,
   nextReset,
+  type ProjectedUse,
   type QuotaName,
   quotaBehind,
   recentlySpent,
@@ -47,22 +48,6 @@ export async function spentQuotas(runtime: Pick<Services, 'env' | 'db' | 'settin
   )
   forgetSpent(...suspected.filter((quota) => !spent.includes(quota)))
   return [...new Set(spent)]
-}
-
-/** What the stored jobs will use between the last midnight UTC and the next, in the units of `PlanCost`. */
-export interface ProjectedUse {
-  plan: 'free' | 'paid'
-  resetsAt: number
-  /** What the free plan allows. */
-  quota: number
-  projected: number
-  percent: number
-  /** On the free plan, and 90% or more. */
-  nearlySpent: boolean
-  /** What the live repeats hold, paused ones included. `limit` is null on the paid plan. */
-  budget: { held: number; limit: number | null }
-  /** The dearest job types first. */
-  types: { type: string; repeats: number; oneOffs: number; projected: number }[]
 }
 
 /** It reads every job's row, so it is for an operator's request or an hourly look, not for each minute. */

@@ -1,7 +1,8 @@
 // The object that does what is too long for the Worker, as its callers see it. `upkeep-object.ts` is the object.
 
 import type { Env } from '../../core/env.ts'
-import { type Answer, callObject, NEAR_DISCORD } from '../../rpc/call.ts'
+import { NEAR_DISCORD } from '../../core/location.ts'
+import { type Answer, callObject } from '../../rpc/call.ts'
 
 export interface UpkeepStub {
   runChores(scheduledTime: number): Promise<Answer<void>>
