@@ -1,13 +1,14 @@
 import type { APIChannel, APIMessage, RESTPostAPIChannelMessageJSONBody } from 'discord-api-types/v10'
 import type { Effects } from '../core/effects.ts'
-import { checksum } from '../core/ids.ts'
 import type { Scope } from '../core/scope.ts'
+import { type DiscordApi, lazyApi } from './api.ts'
+import { type CallOptions, identify, prepareCall, type RequestOptions } from './call.ts'
 import { DiscordError } from './errors.ts'
 import { type MessageInput, prepareMessage } from './message.ts'
 import type { Poster } from './post-once.ts'
 import { postOnce } from './post-once.ts'
 import type { Rest } from './rest.ts'
-import { routeOf, snowflake } from './route.ts'
+import { snowflake } from './route.ts'
 
 const UNKNOWN_MESSAGE = 10008
 const CREATE_MESSAGE = 'POST /channels/:id/messages'
@@ -23,20 +24,6 @@ function reactionPath(channelId: string, messageId: string, emoji: string): stri
   return `${messagePath(channelId, messageId)}/reactions/${encodeURIComponent(name.toWellFormed())}/@me`
 }
 
-/** Gives a body that carries a message its checks and `allowed_mentions`, whichever method it came through. */
-function prepareBody(route: string, body: unknown): unknown {
-  if (/^POST \/(channels\/:id\/messages|webhooks\/:id\/:token)$/.test(route)) {
-    return prepareMessage(body as MessageInput)
-  }
-  if (/^PATCH \/(channels\/:id|webhooks\/:id\/:token)\/messages\/[^/]+$/.test(route)) {
-    return prepareMessage(body as MessageInput, { edit: true })
-  }
-  const post = (body as { message?: MessageInput } | undefined)?.message
-  if (route === 'POST /channels/:id/threads' && post)
-    return { ...(body as object), message: prepareMessage(post) }
-  return body
-}
-
 /**
  * Discord's REST API, as `this.discord` in a job and `ctx.discord` in a handler.
  * Calls are paced and retried, and in a job they are journalled. A failure is a DiscordError.
@@ -50,6 +37,16 @@ export class Discord {
     this.#rest = rest
     this.#effects = effects
     this.#scope = scope
+  }
+
+  /**
+   * Every route as a typed method. Its calls are treated like the others.
+   * @example await discord.api.guilds.banUser(guildId, userId, {}, { reason: 'Spam' })
+   */
+  get api(): DiscordApi {
+    return lazyApi((method, path, body, options) =>
+      this.#call('discord.request', method, path, body, options),
+    )
   }
 
   /** Posts to a channel or thread. Nobody is pinged unless `allowed_mentions` says so. */
@@ -89,30 +86,33 @@ export class Discord {
     await this.#call('discord.unreact', 'DELETE', reactionPath(channelId, messageId, emoji))
   }
 
-  /** Calls any other route, such as `request('GET', '/guilds/123/roles')`. An empty answer gives null. */
-  async request<T = unknown>(method: string, path: string, body?: unknown): Promise<T> {
-    return this.#call('discord.request', method, path, body)
+  /**
+   * Calls any route. An empty answer gives null.
+   * @example await discord.request('PUT', `/guilds/${guildId}/bans/${userId}`, {}, { reason: 'Spam' })
+   */
+  async request<T = unknown>(
+    method: string,
+    path: string,
+    body?: unknown,
+    options?: RequestOptions,
+  ): Promise<T> {
+    const { reason, query, files } = options ?? {}
+    return this.#call('discord.request', method, path, body, { reason, query, files })
   }
 
-  #call<T>(name: string, method: string, path: string, input?: unknown): Promise<T> {
-    const route = routeOf(method, path)
-    const body = prepareBody(route.name, input)
-    // A webhook's path holds its token, which must not be stored.
-    const target = route.name.includes('/:token')
-      ? `${route.name} ${checksum(path)}`
-      : `${method.toUpperCase()} ${path}`
-    const effect = { name, target, detail: body }
-    const changes = !route.name.startsWith('GET ') && route.name !== OPEN_DM
-    return this.#effects[changes ? 'perform' : 'read'](effect, async (attempt) => {
+  #call<T>(name: string, method: string, path: string, input?: unknown, options?: CallOptions): Promise<T> {
+    const call = prepareCall(method, path, input, options)
+    const { route } = call
+    const changes = call.method !== 'GET' && route.name !== OPEN_DM
+    return this.#effects[changes ? 'perform' : 'read'](identify(name, call), async (attempt) => {
       const common = { scope: this.#scope, signal: attempt.signal, resend: attempt.mayHaveRun }
-      if (route.name !== CREATE_MESSAGE) return await this.#rest.request<T>({ ...common, method, path, body })
-      const message = body as RESTPostAPIChannelMessageJSONBody
+      if (route.name !== CREATE_MESSAGE) return await this.#rest.request<T>({ ...common, ...call })
+      const message = call.body as RESTPostAPIChannelMessageJSONBody
       const poster: Poster = {
         send: (nonce) =>
           this.#rest.request({
             ...common,
-            method,
-            path,
+            ...call,
             body: { ...message, nonce: message.nonce ?? nonce, enforce_nonce: true },
           }),
         get: (from) => this.#rest.request({ ...common, method: 'GET', path: from }),

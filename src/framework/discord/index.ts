@@ -1,3 +1,5 @@
+export type { DiscordApi } from './api.ts'
+export type { RequestOptions } from './call.ts'
 export type { Discord } from './client.ts'
 export { button, linkButton, row, select, textInput } from './components.ts'
 export { DiscordError, type DiscordErrorKind } from './errors.ts'
@@ -11,6 +13,6 @@ export {
   userMention,
 } from './format.ts'
 export { DISCORD_LIMITS } from './limits.ts'
-export type { MessageInput } from './message.ts'
+export type { MessageInput, ModalInput } from './message.ts'
 export { hasPermission, missingToPost, Permission } from './permissions.ts'
-export type { TextFile } from './upload.ts'
+export type { FileInput, TextFile } from './upload.ts'

@@ -47,9 +47,18 @@ export function userOf(interaction: Interaction): APIUser {
   return (interaction.member?.user ?? interaction.user) as APIUser
 }
 
-/** A server's scope where the app is installed to that server, and otherwise the person's own. */
+type Owners = Interaction['authorizing_integration_owners'] | undefined
+
+/**
+ * A server's scope where the app is installed to that server, and otherwise the person's own. Discord leaves the
+ * server out of a user-only command but not out of its components, which therefore go by their message.
+ */
 export function scopeOf(interaction: Interaction): Scope {
-  const { guild_id: guildId, authorizing_integration_owners: owners } = interaction
-  const userInstallOnly = owners?.[1] !== undefined && owners[0] !== guildId
-  return guildId && !userInstallOnly ? guildScope(guildId) : userScope(userOf(interaction).id)
+  const guildId = interaction.guild_id
+  const made = interaction.message?.interaction_metadata
+  const opener =
+    made && 'triggering_interaction_metadata' in made ? made.triggering_interaction_metadata : undefined
+  const byUserAlone = (owners: Owners): boolean => owners?.[1] !== undefined && owners[0] !== guildId
+  const personal = [interaction, made, opener].some((one) => byUserAlone(one?.authorizing_integration_owners))
+  return guildId && !personal ? guildScope(guildId) : userScope(userOf(interaction).id)
 }

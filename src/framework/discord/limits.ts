@@ -11,7 +11,12 @@ export const DISCORD_LIMITS = {
   authorChars: 256,
   embedTotalChars: 6000,
   attachments: 10,
+  /** For each file. */
   uploadBytes: 10 * 1024 * 1024,
+  /** For all the files of one message. */
+  requestBytes: 25 * 1024 * 1024,
+  altTextChars: 1024,
+  reasonChars: 512,
   stickers: 3,
   mentionIds: 100,
   nonceChars: 25,
@@ -19,6 +24,8 @@ export const DISCORD_LIMITS = {
   buttonsPerRow: 5,
   layoutComponents: 40,
   textDisplayChars: 4000,
+  sectionTexts: 3,
+  galleryItems: 10,
   customIdChars: 100,
   buttonLabelChars: 80,
   buttonUrlChars: 512,
@@ -29,7 +36,10 @@ export const DISCORD_LIMITS = {
   modalComponents: 5,
   inputLabelChars: 45,
   inputPlaceholderChars: 100,
+  inputDescriptionChars: 100,
   inputChars: 4000,
+  /** In a radio group or a group of checkboxes. */
+  groupOptions: 10,
   choices: 25,
   choiceChars: 100,
 } as const

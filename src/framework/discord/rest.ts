@@ -9,7 +9,7 @@ import { PacerLink } from './pacing/link.ts'
 import type { Outcome } from './pacing/protocol.ts'
 import { routeOf } from './route.ts'
 import { exchange, type WireRequest } from './transport.ts'
-import { encodeBody } from './upload.ts'
+import { encodeBody, type FormFile } from './upload.ts'
 
 const LIMITS = {
   /** A call waits this long in all for a slot or a 429. A longer wait is the caller's. */
@@ -27,6 +27,11 @@ export interface RestCall {
   method: string
   path: string
   body?: unknown
+  files?: readonly FormFile[]
+  /** For the audit log. */
+  reason?: string
+  /** In place of the bot's token. Null sends none. */
+  authorization?: string | null
   /** Whose turn the call takes when slots are scarce. */
   scope?: Scope
   /** A job's run has one. It is checked just before sending. It never aborts a request on the wire. */
@@ -67,7 +72,8 @@ export class Rest {
   }
 
   /** Makes one attempt, apart from short waits. An answer with no body gives null. */
-  async request<T>({ method, path, body, scope = 'app', signal, resend }: RestCall): Promise<T> {
+  async request<T>(call: RestCall): Promise<T> {
+    const { method, path, authorization, scope = 'app', signal, resend } = call
     const { apiUrl, token } = this.#settings
     const route = routeOf(method, path)
     if (!/^[!-~]+$/.test(token)) {
@@ -79,8 +85,10 @@ export class Rest {
       method: method.toUpperCase(),
       url: apiUrl + path,
       label: route.name,
-      token: route.name.includes('/:token') ? undefined : token,
-      body: encodeBody(body),
+      token: route.name.includes('/:token') || authorization !== undefined ? undefined : token,
+      authorization: authorization ?? undefined,
+      reason: call.reason,
+      body: encodeBody(call.body, call.files),
     }
     const deadline = Date.now() + LIMITS.patienceMs
     for (;;) {

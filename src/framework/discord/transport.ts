@@ -12,7 +12,10 @@ export interface WireRequest {
   /** Names the call in errors. */
   label: string
   token?: string
-  body?: string | FormData
+  /** A credential other than the bot's token. */
+  authorization?: string
+  reason?: string
+  body?: string | FormData | URLSearchParams
 }
 
 function parse(text: string): unknown {
@@ -24,9 +27,12 @@ function parse(text: string): unknown {
 }
 
 /** Makes one HTTP request. Throws only when no whole answer arrives, which leaves its outcome unknown. */
-export async function exchange({ method, url, label, token, body }: WireRequest): Promise<Answer> {
+export async function exchange(request: WireRequest): Promise<Answer> {
+  const { method, url, label, token, authorization, reason, body } = request
   const headers: Record<string, string> = { 'user-agent': USER_AGENT }
   if (token) headers.authorization = `Bot ${token}`
+  else if (authorization) headers.authorization = authorization
+  if (reason) headers['x-audit-log-reason'] = encodeURIComponent(reason)
   if (typeof body === 'string') headers['content-type'] = 'application/json'
   // AbortSignal.timeout would leave its timer pending, and that keeps a job's object awake and billed.
   const timeout = new AbortController()

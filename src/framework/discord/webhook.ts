@@ -5,7 +5,7 @@ import { DiscordError } from './errors.ts'
 import { type MessageBody, prepareMessage } from './message.ts'
 import type { Rest } from './rest.ts'
 import { exchange } from './transport.ts'
-import { encodeBody } from './upload.ts'
+import { detachFiles, encodeBody } from './upload.ts'
 
 const LIMITS = {
   retryWaitsMs: [150, 500, 1_500, 3_000],
@@ -14,6 +14,8 @@ const LIMITS = {
 }
 
 const UNKNOWN_WEBHOOK = 10015
+/** SUPPRESS_EMBEDS and IS_COMPONENTS_V2. The others are fixed when a message is made. */
+const EDITABLE_FLAGS = (1 << 2) | (1 << 15)
 
 export type WebhookBody = MessageBody
 
@@ -30,12 +32,18 @@ export class InteractionWebhook {
   }
 
   async editOriginal(body: WebhookBody): Promise<APIMessage> {
-    return this.#call(
-      'PATCH',
-      '/messages/@original',
-      'the edit of a reply',
-      prepareMessage(body, { edit: true }),
-    )
+    return this.edit(undefined, body)
+  }
+
+  /** Edits a follow-up or, given none, the first response. */
+  async edit(followUp: APIMessage | undefined, body: WebhookBody): Promise<APIMessage> {
+    const { flags, ...rest } = prepareMessage(body, { edit: true })
+    const message = { ...rest, flags: flags && flags & EDITABLE_FLAGS }
+    return this.#call('PATCH', `/messages/${followUp?.id ?? '@original'}`, 'the edit of a reply', message)
+  }
+
+  async fetchOriginal(): Promise<APIMessage> {
+    return this.#call('GET', '/messages/@original', 'the reading of a reply')
   }
 
   async deleteOriginal(): Promise<void> {
@@ -46,9 +54,10 @@ export class InteractionWebhook {
     return this.#call('POST', '', 'a follow-up', prepareMessage(body))
   }
 
-  async #call<T>(method: string, path: string, label: string, message?: MessageBody): Promise<T> {
+  async #call<T>(method: string, path: string, label: string, input?: MessageBody): Promise<T> {
     if (this.#unknown) throw this.#unknown
-    const body = encodeBody(message)
+    const { message, files } = detachFiles(input)
+    const body = encodeBody(message, files)
     const deadline = Date.now() + LIMITS.budgetMs
     let mayHaveLanded = false
     for (let attempt = 0; ; attempt++) {

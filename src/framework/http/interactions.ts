@@ -1,4 +1,4 @@
-import type { APIInteractionResponse } from 'discord-api-types/v10'
+import type { APIInteractionResponse, APIMessage } from 'discord-api-types/v10'
 import { EPHEMERAL, RESPONSE_TYPES, type Responder } from '../commands/api/replies.ts'
 import type { CommandServices } from '../commands/api/services.ts'
 import { dispatch } from '../commands/dispatch/dispatch.ts'
@@ -53,8 +53,16 @@ class HttpResponder implements Responder {
     return (await this.#open()).deleteOriginal()
   }
 
-  async followUp(body: MessageBody): Promise<unknown> {
+  async fetchOriginal(): Promise<APIMessage> {
+    return (await this.#open()).fetchOriginal()
+  }
+
+  async followUp(body: MessageBody): Promise<APIMessage> {
     return (await this.#open()).followUp(body)
+  }
+
+  async editFollowUp(message: APIMessage, body: MessageBody): Promise<APIMessage> {
+    return (await this.#open()).edit(message, body)
   }
 
   async #open(): Promise<InteractionWebhook> {

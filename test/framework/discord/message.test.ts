@@ -67,7 +67,9 @@ describe('the limits of a message', () => {
     [{ components: [row(undefined)] }, 'components[0].components[0] is missing'],
     [inRow(button('a', 'A'), button('a', 'B')), 'is used twice'],
     [inRow(), 'must not be empty'],
-    [{ components: [button('a', 'A')] }, 'must be rows'],
+    [{ components: [button('a', 'A')] }, 'must be inside a row'],
+    [{ content: 'x', components: [{ type: 10, content: 'y' }] }, 'rules out content'],
+    [{ files: [{ name: 'a', content: [1] }] }, 'files[0] needs a name, and content'],
     [{ content: 'x', flags: 1 << 15 }, 'rules out content'],
     [{ content: 'x', allowed_mentions: { parse: ['users'], users: ['1'] } }, 'when parse names users'],
   ])('refuse %j', (message, reason) => {
@@ -90,6 +92,12 @@ describe('the limits of a message', () => {
     expect(modal(x(46), textInput('a', 'A'))).toThrow('title has 46')
     expect(modal('T', textInput('a', x(46)))).toThrow('label has 46')
     expect(modal('T', textInput('a', 'A', { value: x(4001) }))).toThrow('value has 4001')
+    const labelled = (component) => ({ type: 18, label: 'A', component: { custom_id: 'a', ...component } })
+    expect(modal('T', labelled({ type: 5, disabled: true }))).toThrow('disabled is not allowed')
+    expect(modal('T', labelled({ type: 5, min_values: 0 }))).toThrow('only with required: false')
+    expect(modal('T', labelled({ type: 5, min_values: 0, required: false }))).not.toThrow()
+    expect(modal('T', labelled({ type: 21, options: [{ label: 'a', value: 'a' }] }))).toThrow('at least 2')
+    expect(modal('T', { type: 23, custom_id: 'a' })).toThrow('must be inside a label')
     expect(modal('T', ...many(6, (id) => textInput(id, id)))).toThrow('components has 6')
   })
 })

@@ -84,6 +84,6 @@ test('an expired token is spent, and is not named', async () => {
 test('files past the upload limit are refused unsent', async () => {
   const { sim, webhook } = await deferred()
   const files = [{ name: 'big.txt', content: 'é'.repeat(5 * 1024 * 1024 + 1) }]
-  expect((await failure(webhook.followUp({ files }))).message).toMatch(/files have 10485762 bytes/)
+  expect((await failure(webhook.followUp({ files }))).message).toMatch(/files\[0\] has 10485762 bytes/)
   expect(sim.requests).toEqual([])
 })

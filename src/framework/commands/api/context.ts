@@ -1,8 +1,8 @@
 import type {
+  APIAttachment,
   APIInteractionGuildMember,
   APIMessage,
   APIMessageComponentInteraction,
-  APIModalInteractionResponseCallbackData,
   APIModalSubmitInteraction,
   APIUser,
 } from 'discord-api-types/v10'
@@ -11,6 +11,7 @@ import { checkPostable } from '../../access/postable.ts'
 import { SettingsStore } from '../../context/settings-store.ts'
 import type { Level } from '../../core/levels.ts'
 import type { Interaction } from '../../discord/interaction.ts'
+import type { ModalInput } from '../../discord/message.ts'
 import { CallerContext } from '../../jobs/api/caller-context.ts'
 import { JobManager } from '../../jobs/api/manager.ts'
 import { doubtOwners } from '../../jobs/upkeep/doubt-owners.ts'
@@ -18,7 +19,8 @@ import { PersonalData } from '../../privacy/personal-data.ts'
 import { Cogs } from './cogs.ts'
 import type { ChosenChannel } from './options.ts'
 import type { Person } from './person.ts'
-import { readFields, readSelections, stringsIn } from './read-input.ts'
+import { readCheckboxes, readFields, readFiles, readSelections } from './read-form.ts'
+import { stringsIn } from './read-input.ts'
 import type { Replies, ReplyInput } from './replies.ts'
 
 const bits = (text: unknown): bigint =>
@@ -161,8 +163,18 @@ export class CommandContext extends BaseContext {
     return this.#replies.update(message)
   }
 
+  /** Changes the handler's first reply, even a private one. With none yet, it makes one. */
+  editReply(message: ReplyInput): Promise<void> {
+    return this.#replies.editReply(message)
+  }
+
+  /** The handler's first reply. Unless that is private, `discord.edit` can change it by its ids at any later time. */
+  fetchReply(): Promise<APIMessage> {
+    return this.#replies.fetchReply()
+  }
+
   /** Opens a form. It must be the first answer, and come within two seconds. */
-  modal(form: APIModalInteractionResponseCallbackData): Promise<void> {
+  modal(form: ModalInput): Promise<void> {
     return this.#replies.modal(form)
   }
 
@@ -192,13 +204,23 @@ export class ModalContext extends CommandContext {
     return this.interaction.message
   }
 
-  /** The text fields, by custom id. */
+  /** The text fields and radio groups, by custom id. A ticked checkbox is `'true'` here. */
   get fields(): Record<string, string | undefined> {
     return readFields(this.interaction as APIModalSubmitInteraction)
   }
 
-  /** What was chosen in the form's selects, by custom id. */
+  /** What was chosen in the form's selects and groups of checkboxes, by custom id. */
   get selections(): Record<string, string[] | undefined> {
     return readSelections(this.interaction as APIModalSubmitInteraction)
+  }
+
+  /** Whether each single checkbox is ticked, by custom id. */
+  get checkboxes(): Record<string, boolean | undefined> {
+    return readCheckboxes(this.interaction as APIModalSubmitInteraction)
+  }
+
+  /** The uploaded files, by custom id. Their links expire. */
+  get files(): Record<string, APIAttachment[] | undefined> {
+    return readFiles(this.interaction as APIModalSubmitInteraction)
   }
 }

@@ -1,12 +1,11 @@
 // Reads what a person sent. Discord's copy of a command can be older than the code, so every value is checked.
-import type { APIModalSubmitInteraction } from 'discord-api-types/v10'
 import { UserError } from '../../core/errors.ts'
 import { isRecord } from '../../core/json.ts'
 import { CHANNEL_KINDS } from '../../discord/channel-kinds.ts'
 import type { AnyCommand, MenuCommand, SlashCommand } from './definitions.ts'
 import { isRequired, OPTION_TYPES, type Option, spellOut } from './options.ts'
 
-type Entry = Record<string, unknown>
+export type Entry = Record<string, unknown>
 
 /** A command interaction's `data`, of which only the name has been checked. */
 export interface CommandData {
@@ -28,7 +27,8 @@ export interface Invocation {
 const LONGEST_STRING = 6000
 const NO_ENTRIES: Entry[] = []
 
-const entriesIn = (list: unknown): Entry[] => (Array.isArray(list) ? list.filter(isRecord) : NO_ENTRIES)
+export const entriesIn = (list: unknown): Entry[] =>
+  Array.isArray(list) ? list.filter(isRecord) : NO_ENTRIES
 
 export const stringsIn = (list: unknown): string[] =>
   Array.isArray(list) ? list.filter((item) => typeof item === 'string') : []
@@ -54,7 +54,7 @@ export function findInvocation(top: AnyCommand, data: CommandData): Invocation |
   return { path, command, given }
 }
 
-function lookUp(resolved: unknown, table: string, id: unknown): Entry | undefined {
+export function lookUp(resolved: unknown, table: string, id: unknown): Entry | undefined {
   const entries = isRecord(resolved) ? resolved[table] : undefined
   const found = isRecord(entries) && typeof id === 'string' ? entries[id] : undefined
   return isRecord(found) && (table === 'members' || found.id === id) ? found : undefined
@@ -146,26 +146,5 @@ export function readPartialOptions(given: Entry[]): Record<string, string | numb
       const plain = typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean'
       return typeof name === 'string' && plain ? [[name, value]] : []
     }),
-  )
-}
-
-/** A form's inputs, whether each sits in a label or in a row. */
-function inputsOf({ data }: APIModalSubmitInteraction): Entry[] {
-  return entriesIn(data.components)
-    .flatMap((holder) => entriesIn(holder.components ?? [holder.component]))
-    .filter((input) => typeof input.custom_id === 'string')
-}
-
-export function readFields(interaction: APIModalSubmitInteraction): Record<string, string> {
-  return Object.fromEntries(
-    inputsOf(interaction).flatMap(({ custom_id: id, value }) =>
-      typeof value === 'string' ? [[id, value.toWellFormed()]] : [],
-    ),
-  )
-}
-
-export function readSelections(interaction: APIModalSubmitInteraction): Record<string, string[]> {
-  return Object.fromEntries(
-    inputsOf(interaction).flatMap(({ custom_id: id, values }) => (values ? [[id, stringsIn(values)]] : [])),
   )
 }

@@ -1,12 +1,14 @@
 // Which call carries each reply depends on what Discord has been told so far. That state lives here.
-import type {
-  APIAllowedMentions,
-  APIInteractionResponse,
-  APIModalInteractionResponseCallbackData,
-} from 'discord-api-types/v10'
+import type { APIAllowedMentions, APIInteractionResponse, APIMessage } from 'discord-api-types/v10'
 import { CogworkError, UserError } from '../../core/errors.ts'
 import { INTERACTION_TYPES, type Interaction } from '../../discord/interaction.ts'
-import { checkModal, type MessageBody, prepareMessage } from '../../discord/message.ts'
+import {
+  checkModal,
+  type MessageBody,
+  type MessageFields,
+  type ModalInput,
+  prepareMessage,
+} from '../../discord/message.ts'
 import { hasPermission, Permission } from '../../discord/permissions.ts'
 import { describeError, log } from '../../telemetry/log.ts'
 
@@ -20,6 +22,7 @@ export const RESPONSE_TYPES = {
   modal: 9,
 } as const
 export const EPHEMERAL = 1 << 6
+const SILENT = 1 << 12
 
 /** How an interaction's answers travel: over HTTP and its webhook, or as messages for a typed command. */
 export interface Responder {
@@ -27,13 +30,17 @@ export interface Responder {
   respond(response: APIInteractionResponse): void | Promise<void>
   editOriginal(body: MessageBody): Promise<unknown>
   deleteOriginal(): Promise<unknown>
-  followUp(body: MessageBody): Promise<unknown>
+  /** This and `followUp` give undefined for an answer that could not be delivered, as to closed DMs. */
+  fetchOriginal(): Promise<APIMessage | undefined>
+  followUp(body: MessageBody): Promise<APIMessage | undefined>
+  editFollowUp(message: APIMessage, body: MessageBody): Promise<APIMessage>
   /** Called once if the handler has to wait for anything, and so may outlive its first answer. */
   keepAlive?(): void
 }
 
-/** A reply: its text, or Discord's message body with text `files` and `ephemeral`. */
-export type ReplyInput = string | (MessageBody & { ephemeral?: boolean })
+/** A reply: its text, or Discord's message body with `files` and `ephemeral`. Embeds and components may be builders. */
+export type ReplyInput =
+  string | (MessageBody & { ephemeral?: boolean }) | (MessageFields & { ephemeral?: boolean })
 
 /** What the interaction's first response, which Discord calls the original, is by now. */
 type Original = 'open' | 'thinking' | 'reply' | 'source' | 'none'
@@ -56,6 +63,8 @@ export class Replies {
   /** The calls under way. Each waits for the one before, so replies keep their order. */
   #queue: Promise<void> | undefined
   #failure: unknown
+  /** The first reply, once there is one: the original, or the follow-up that carried it. */
+  #first: 'original' | { followUp: APIMessage | undefined } | undefined
 
   constructor(interaction: Interaction, responder: Responder) {
     this.#interaction = interaction
@@ -77,6 +86,7 @@ export class Replies {
     if (this.#original === 'open' && !body.files?.length) {
       this.#private = isPrivate
       await this.#respond('reply', { type: RESPONSE_TYPES.message, data: flagged })
+      this.#first = 'original'
     } else {
       // The first response cannot carry files.
       if (this.#original === 'open') await this.#think(isPrivate)
@@ -87,47 +97,71 @@ export class Replies {
 
   async #replyLater(body: MessageBody, flagged: MessageBody, isPrivate: boolean): Promise<void> {
     if (this.#original !== 'thinking') {
-      await this.#responder.followUp(flagged)
-    } else if (isPrivate === this.#private) {
+      await this.#followUp(flagged)
+    } else if (isPrivate === this.#private && !body.tts && !((body.flags ?? 0) & SILENT)) {
       await this.#responder.editOriginal(body)
       this.#original = 'reply'
+      this.#first = 'original'
     } else {
-      // A deferral's visibility is fixed, and Discord turns a follow-up into its text until it has some.
+      // An edit cannot change a deferral's visibility, or be silent or spoken.
+      // And Discord turns a follow-up into the deferral's text until it has some.
       await this.#responder.editOriginal(prepareMessage('…'))
       this.#original = 'none'
       this.#private = isPrivate
-      await this.#responder.followUp(flagged)
+      await this.#followUp(flagged)
       // The reply has arrived, so a placeholder that stays is no failure.
       await this.#responder.deleteOriginal().catch(() => undefined)
     }
   }
 
+  async #followUp(body: MessageBody): Promise<void> {
+    const followUp = await this.#responder.followUp(body)
+    this.#first ??= { followUp }
+  }
+
+  /** Changes the first reply, or makes it. */
+  editReply(input: ReplyInput): Promise<void> {
+    return this.#enqueue(() => this.#editReply(input))
+  }
+
+  async #editReply(input: ReplyInput): Promise<void> {
+    const first = this.#first
+    if (!first) return this.#reply(input)
+    const body = this.#prepare(input, true)
+    if (first === 'original') await this.#responder.editOriginal(body)
+    else if (first.followUp) first.followUp = await this.#responder.editFollowUp(first.followUp, body)
+    this.count++
+  }
+
+  async fetchReply(): Promise<APIMessage> {
+    await this.settled()
+    const first = this.#first
+    if (!first) throw new CogworkError('reply-order', 'Call ctx.reply before ctx.fetchReply.')
+    const message = first === 'original' ? await this.#responder.fetchOriginal() : first.followUp
+    if (message) return message
+    throw new UserError('The answer could not be delivered, because your DMs are closed to the bot.')
+  }
+
   update(input: ReplyInput): Promise<void> {
     return this.#enqueue(async () => {
-      if (!this.#hasSource && this.count === 0) return this.#reply(input)
+      if (!this.#hasSource) return this.#editReply(input)
       const body = this.#prepare(input, true)
-      if (this.#hasSource && this.#original !== 'open' && this.#original !== 'source') {
+      if (this.#original !== 'open' && this.#original !== 'source') {
         throw new CogworkError('reply-order', 'Call ctx.update before ctx.reply or ctx.modal, not after.')
       }
       if (this.#original === 'open' && !body.files?.length) {
         await this.#respond('source', { type: RESPONSE_TYPES.update, data: body })
-      } else if (this.#original === 'none') {
-        await this.#responder.followUp({
-          ...body,
-          flags: (body.flags ?? 0) | (this.#private ? EPHEMERAL : 0),
-        })
       } else {
         if (this.#original === 'open') await this.#respond('source', { type: RESPONSE_TYPES.deferUpdate })
         await this.#responder.editOriginal(body)
-        if (this.#original === 'thinking') this.#original = 'reply'
       }
       this.count++
     })
   }
 
-  modal(data: APIModalInteractionResponseCallbackData): Promise<void> {
+  modal(form: ModalInput): Promise<void> {
     return this.#enqueue(async () => {
-      checkModal(data)
+      const data = checkModal(form)
       if (this.#interaction.type === INTERACTION_TYPES.modal || this.count > 0) {
         throw new CogworkError('reply-order', 'A modal must be the first answer to a command or component.')
       }

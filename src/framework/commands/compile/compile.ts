@@ -113,6 +113,12 @@ function siblings(where: string, nodes: Node[]): Node[] {
   if (nodes.length > MAX.options) {
     refuse(where, `it has ${nodes.length} options or subcommands, and the limit is ${MAX.options}`)
   }
+  for (const node of nodes) {
+    const taken = Object.values(node.name_localizations ?? {}).find((name) =>
+      nodes.some((other) => other !== node && other.name === name),
+    )
+    if (taken) refuse(where, `the name "${taken}" is used twice: a translation may not be another's own name`)
+  }
   return distinct(where, nodes)
 }
 

@@ -14,6 +14,7 @@ import { Person } from '../api/person.ts'
 import { Replies, type Responder } from '../api/replies.ts'
 import type { CommandServices } from '../api/services.ts'
 import { autocomplete } from './autocomplete.ts'
+import { handlerScope } from './handler-scope.ts'
 import { type Route, route } from './route.ts'
 
 const REFERENCE_CHARS = 8
@@ -91,7 +92,8 @@ class Dispatch {
     const replies = this.#replies
     // Until the command is known, a deferral is private: that can be made public later, and leaks nothing.
     replies.ephemeral = true
-    const person = new Person(await loading, this.#interaction)
+    const runtime = await loading
+    const person = new Person(runtime, this.#interaction, handlerScope(runtime, this.#interaction))
     const found = route(person, replies)
     replies.ephemeral = found.ephemeral
     let failure: Failure | undefined

@@ -63,16 +63,23 @@ export class MessageResponder implements Responder {
   async editOriginal(body: WebhookBody): Promise<void> {
     const byDm = this.#byDm(this.#originalIsPrivate)
     const original = this.#original
-    if (original) await this.#discord.edit(original.channel_id, original.id, this.#fit(body, byDm))
-    else this.#original = await this.#send(body, byDm)
+    this.#original = await (original ? this.editFollowUp(original, body) : this.#send(body, byDm))
   }
 
   async deleteOriginal(): Promise<void> {
     if (this.#original) await this.#discord.delete(this.#original.channel_id, this.#original.id)
   }
 
-  async followUp(body: WebhookBody): Promise<void> {
-    await this.#send(body, this.#byDm(isPrivate(body)))
+  async fetchOriginal(): Promise<APIMessage | undefined> {
+    return this.#original
+  }
+
+  followUp(body: WebhookBody): Promise<APIMessage | undefined> {
+    return this.#send(body, this.#byDm(isPrivate(body)))
+  }
+
+  editFollowUp({ channel_id: channelId, id }: APIMessage, body: WebhookBody): Promise<APIMessage> {
+    return this.#discord.edit(channelId, id, this.#fit(body, channelId !== this.#message.channel_id))
   }
 
   get #canPostHere(): boolean {

@@ -18,14 +18,23 @@ const MODAL_SUBMIT = 5
 const RESPONSE = { message: 4, deferredUpdate: 6, modal: 9 } as const
 const EPHEMERAL = 64
 
-/** A modal's inputs, however deep its rows and labels nest them. */
-function fieldsOf(components: unknown, depth = 0): [string, string][] {
+/** A modal's inputs, however deep its rows and labels nest them. An uploaded file is given as its link. */
+function fieldsOf(
+  components: unknown,
+  files: Record<string, { url: string }> = {},
+  depth = 0,
+): [string, string][] {
   if (depth > 3) return []
   return [components].flat().flatMap((part): [string, string][] => {
     if (!isRecord(part)) return []
     const { custom_id: id, value, values } = part
-    if (typeof id !== 'string') return fieldsOf(part.components ?? part.component, depth + 1)
-    return [[id, Array.isArray(values) ? values.join(',') : String(value ?? '')]]
+    if (typeof id !== 'string') return fieldsOf(part.components ?? part.component, files, depth + 1)
+    return [
+      [
+        id,
+        Array.isArray(values) ? values.map((one) => files[one]?.url ?? one).join(',') : String(value ?? ''),
+      ],
+    ]
   })
 }
 
@@ -46,7 +55,8 @@ export async function deliverComponent(
     name,
     userId: (interaction.member?.user ?? interaction.user)?.id ?? '',
     values: 'values' in data && Array.isArray(data.values) ? data.values.map(String) : [],
-    fields: 'components' in data ? Object.fromEntries(fieldsOf(data.components)) : {},
+    fields:
+      'components' in data ? Object.fromEntries(fieldsOf(data.components, data.resolved?.attachments)) : {},
     channelId: interaction.channel?.id ?? null,
     messageId: interaction.message?.id ?? null,
   }

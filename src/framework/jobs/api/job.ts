@@ -3,6 +3,7 @@ import type { Needs } from '../../access/standing.ts'
 import { Toolkit } from '../../context/toolkit.ts'
 import type { EffectContext } from '../../core/effects.ts'
 import type { Level } from '../../core/levels.ts'
+import { unbuild } from '../../discord/builders.ts'
 import type { BaseEvent, EventClass } from '../../events/event.ts'
 import type { EventKey } from '../../events/match.ts'
 import { type Duration, parseDuration, type Schedule } from '../../time/index.ts'
@@ -231,9 +232,15 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
    */
   componentId(
     name: string,
-    options: { user?: string; modal?: Omit<APIModalInteractionResponseCallbackData, 'custom_id'> } = {},
+    options: {
+      user?: string
+      modal?:
+        | Omit<APIModalInteractionResponseCallbackData, 'custom_id'>
+        | { toJSON(): APIModalInteractionResponseCallbackData }
+    } = {},
   ): string {
-    return hostOf(this).componentId(name, { userId: options.user, modal: options.modal })
+    const modal = options.modal && unbuild(options.modal, 'the modal')
+    return hostOf(this).componentId(name, { userId: options.user, modal })
   }
 
   /** Waits until someone uses one of the named components. The interaction is acknowledged for you. */
