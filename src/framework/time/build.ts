@@ -16,6 +16,7 @@ export interface ScheduleOptions {
   interval?: Duration
   /** Every day at these clock times, such as `['09:00', '17:30']`. */
   times?: string | readonly string[]
+  /** A cron expression, such as `0 9 * * 1-5`. */
   cron?: string
   /** An IANA name. The default is UTC. */
   zone?: string
@@ -60,7 +61,13 @@ function buildRepeat(options: ScheduleOptions, zone: string, now: number): Sched
   return { ...common, kind: 'calendar', days: {}, times }
 }
 
-/** Unlike `parseSchedule`, it accepts an `at` in the past: a job takes that as due now. */
+/**
+ * A schedule from options written in code. Unlike `parseSchedule`, it accepts an `at` in the past: a job takes that
+ * as due now.
+ *
+ * @example
+ * buildSchedule({ times: ['09:00', '17:30'], zone: 'Europe/Berlin' }, new Date())
+ */
 export function buildSchedule(options: ScheduleOptions, now: Date): Schedule {
   const given = KINDS.filter((kind) => options[kind] !== undefined)
   if (given.length !== 1) {

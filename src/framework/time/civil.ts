@@ -56,6 +56,12 @@ export function mondayOf(day: number): number {
   return day - modulo(day + 3, 7)
 }
 
+/** The ISO week's number. A week belongs to the year that holds its Thursday. */
+export function isoWeekOf(day: number): number {
+  const thursday = mondayOf(day) + 3
+  return Math.floor((thursday - toDay(toCivil(thursday).year, 1, 1)) / 7) + 1
+}
+
 export function monthIndexOf(day: number): number {
   const { year, month } = toCivil(day)
   return year * 12 + month - 1

@@ -87,18 +87,40 @@ function readList(text: string, field: Field): number[] {
 
 type DayTest = (day: number) => boolean
 
+/** The Monday to Friday nearest to a date, within its month. A month that lacks the date has none. */
+function nearestWorkday(date: number, dayBeforeMonth: number, length: number): number | null {
+  if (date < 1 || date > length) return null
+  const weekday = weekdayOf(dayBeforeMonth + date)
+  if (weekday === 6) return date === 1 ? 3 : date - 1
+  if (weekday === 0) return date === length ? date - 2 : date + 1
+  return date
+}
+
+/** One date: `15`, `l` for the last, or `l-2` for two days before that. */
+function readOneDate(text: string): (length: number) => number {
+  const back = /^l(?:-([12]?\d|30))?$/.exec(text)
+  if (back) return (length) => length - Number(back[1] ?? 0)
+  const date = readValue(text, DATES)
+  return () => date
+}
+
 function readDate(item: string): DayTest {
-  const dates = item === 'l' ? null : readItem(item, DATES)
+  const nearest = /^w\d|.w$/.test(item)
+  const one = nearest || item.startsWith('l') ? readOneDate(item.replace('w', '')) : undefined
+  const dates = one ? [] : readItem(item.replace(/-l\b/, '-31'), DATES)
   return (day) => {
     const { year, month, date } = toCivil(day)
-    return dates ? dates.includes(date) : date === daysInMonth(year, month)
+    if (!one) return dates.includes(date)
+    const length = daysInMonth(year, month)
+    return date === (nearest ? nearestWorkday(one(length), day - date, length) : one(length))
   }
 }
 
+/** Weekdays, with `#2` for the second of each in the month, or `l` before or after for the last. */
 function readWeekday(item: string): DayTest {
-  const [, weekday, nth] = /^(\w+?)(?:#([1-5])|#?l)$/.exec(item) ?? []
-  const weekdays = weekday ? [readValue(weekday, WEEKDAY) % 7] : readItem(item, WEEKDAY)
-  return (day) => weekdays.includes(weekdayOf(day)) && (!weekday || isNthWeekday(day, Number(nth ?? -1)))
+  const [, which, nth] = /^(\w+?(?:-\w+?)?)(?:#([1-5])|#?l)$/.exec(item) ?? /^l(\d(?:-\d)?)$/.exec(item) ?? []
+  const weekdays = readItem(which ?? item, WEEKDAY)
+  return (day) => weekdays.includes(weekdayOf(day)) && (!which || isNthWeekday(day, Number(nth ?? -1)))
 }
 
 function anyOf(text: string, read: (item: string) => DayTest): DayTest {

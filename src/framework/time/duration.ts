@@ -71,7 +71,12 @@ export function parseSpan(duration: Duration): Span {
   )
 }
 
-/** A length of time in milliseconds. A day is 24 hours here; months and years are refused. */
+/**
+ * A length of time in milliseconds. A day is 24 hours here; months and years are refused with a `TimeError`.
+ *
+ * @example
+ * parseDuration('1h30m') // 5400000
+ */
 export function parseDuration(duration: Duration): number {
   const span = parseSpan(duration)
   if (span.months === 0) return roughLength(span)

@@ -1,26 +1,11 @@
-import { DAY, dayOf, daysInMonth, isNthWeekday, mondayOf, monthIndexOf, toCivil, weekdayOf } from './civil.ts'
+import { DAY, dayOf } from './civil.ts'
 import { type CronPattern, parseCron } from './cron.ts'
-import type { CalendarSchedule, CronSchedule, DayRule, IntervalSchedule, Schedule } from './schedule.ts'
-import { addSpan, clockOn, firstPass, roughLength, secondPass, toWall } from './zone.ts'
+import { isExcepted, matchesDay } from './day-rule.ts'
+import type { CalendarSchedule, CronSchedule, IntervalSchedule, Schedule } from './schedule.ts'
+import { addSpan, clockOn, firstPass, roughLength, secondPass, toInstant, toWall } from './zone.ts'
 
 /** The calendar repeats every 28 years, so a rule that misses that many days in a row never runs. */
 const SEARCH_DAYS = 28 * 366
-
-function strideIndex({ unit, from }: NonNullable<DayRule['stride']>, day: number): number {
-  if (unit === 'day') return day - from
-  return unit === 'week' ? (mondayOf(day) - mondayOf(from)) / 7 : monthIndexOf(day) - monthIndexOf(from)
-}
-
-function matchesDay({ weekdays, nth, dates, months, stride }: DayRule, day: number): boolean {
-  if (weekdays && !weekdays.includes(weekdayOf(day))) return false
-  if (nth && !nth.some((which) => isNthWeekday(day, which))) return false
-  if (dates || months) {
-    const { year, month, date } = toCivil(day)
-    if (months && !months.includes(month)) return false
-    if (dates && !dates.some((wanted) => Math.min(wanted, daysInMonth(year, month)) === date)) return false
-  }
-  return !stride || strideIndex(stride, day) % stride.count === 0
-}
 
 /** The index of the first of the sorted times that is past `floor`. */
 function indexAfter(times: number[], floor: number): number {
@@ -60,15 +45,32 @@ function nextInPattern(pattern: CronPattern, zone: string, after: number): numbe
   return best === Infinity ? null : best
 }
 
-function nextInInterval({ zone, anchor, period }: IntervalSchedule, after: number): number {
+function nextStep({ zone, anchor, period }: IntervalSchedule, after: number): number {
   let count = Math.max(0, Math.floor((after - anchor) / roughLength(period)) - 1)
   while (addSpan(zone, anchor, period, count) <= after) count++
   return addSpan(zone, anchor, period, count)
 }
 
+function nextInInterval(schedule: IntervalSchedule, after: number): number | null {
+  const { zone, except } = schedule
+  let next = nextStep(schedule, after)
+  if (!except) return next
+  for (const last = dayOf(next) + SEARCH_DAYS; dayOf(next) <= last; ) {
+    let day = dayOf(toWall(zone, next))
+    if (!isExcepted(except, day)) return next
+    while (day <= last && isExcepted(except, day)) day++
+    next = nextStep(schedule, Math.max(next, toInstant(zone, day * DAY) - 1))
+  }
+  return null
+}
+
 export function patternOf(schedule: CalendarSchedule | CronSchedule): CronPattern {
-  if (schedule.kind === 'cron') return parseCron(schedule.expression)
-  return { runsOn: (day) => matchesDay(schedule.days, day), times: schedule.times, bothPasses: false }
+  const { except } = schedule
+  const pattern: CronPattern =
+    schedule.kind === 'cron'
+      ? parseCron(schedule.expression)
+      : { runsOn: (day) => matchesDay(schedule.days, day, true), times: schedule.times, bothPasses: false }
+  return except ? { ...pattern, runsOn: (day) => pattern.runsOn(day) && !isExcepted(except, day) } : pattern
 }
 
 function nextUnbounded(schedule: Schedule, after: number): number | null {
@@ -77,14 +79,24 @@ function nextUnbounded(schedule: Schedule, after: number): number | null {
   return nextInPattern(patternOf(schedule), schedule.zone, after)
 }
 
-/** The first run strictly after an instant, or null when there is none. */
+/**
+ * The first run strictly after an instant, or null when there is none. Both are milliseconds since 1970.
+ *
+ * @example
+ * const next = nextOccurrence(schedule, Date.now())
+ */
 export function nextOccurrence(schedule: Schedule, after: number): number | null {
   if (!Number.isFinite(after)) throw new RangeError('after must be a valid date.')
   const next = nextUnbounded(schedule, Math.max(after, (schedule.start ?? -Infinity) - 1))
   return next !== null && next <= (schedule.until ?? Infinity) ? next : null
 }
 
-/** Up to `count` runs strictly after a date. */
+/**
+ * Up to `count` runs strictly after a date. There are fewer where the schedule ends.
+ *
+ * @example
+ * const [next] = upcoming(schedule, new Date(), 1)
+ */
 export function upcoming(schedule: Schedule, after: Date, count: number): Date[] {
   const runs: Date[] = []
   for (let at: number | null = after.getTime(); runs.length < count; runs.push(new Date(at))) {

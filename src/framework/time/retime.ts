@@ -2,9 +2,11 @@ import { DAY, dayOf, HOUR, MINUTE, SECOND, toCivil, weekdayOf } from './civil.ts
 import { normaliseCron } from './cron.ts'
 import { describeSchedule } from './describe.ts'
 import { nextOccurrence, patternOf, upcoming } from './occurrences.ts'
-import { checkSeason, type ParseOptions, type Reading, readPhrase, readSchedule } from './parse.ts'
-import { type Parts, saysMoreThan } from './phrase/parts.ts'
-import { dailyTimes, MAX_COUNT } from './phrase/repeat.ts'
+import { type ParseOptions, type Reading, readWith, resolveParts } from './parse.ts'
+import { MAX_COUNT } from './phrase/bounds.ts'
+import type { Setting } from './phrase/moment.ts'
+import { type Parts, saysMoreThan, TIME_KEYS } from './phrase/parts.ts'
+import { dailyTimes } from './phrase/repeat.ts'
 import type { CronSchedule, DayRule, IntervalSchedule, OnceSchedule, Schedule } from './schedule.ts'
 import { skipRuns } from './skip-runs.ts'
 import { quote, TimeError } from './time-error.ts'
@@ -18,7 +20,7 @@ function cannotApply(repeat: Repeat, cause: string): TimeError {
 }
 
 function isClockAlone({ main, zone: _, ...rest }: Parts): boolean {
-  return Object.keys(rest).length === 0 && saysMoreThan(main) && !saysMoreThan(main, 'clocks', 'dayPart')
+  return Object.keys(rest).length === 0 && saysMoreThan(main) && !saysMoreThan(main, ...TIME_KEYS)
 }
 
 /** The days that an interval of whole days or months runs on. */
@@ -57,11 +59,28 @@ function withTimes(repeat: Repeat, times: number[], next: number): Repeat {
 }
 
 /** A count is stored as the instant of the last run, so an end that falls on a run stands for a count. */
-function runsLeft(repeat: Repeat, now: Date): number | undefined {
+function runsLeft(repeat: Repeat, now: number): number | undefined {
   const { until } = repeat
   if (until === undefined || nextOccurrence(repeat, until - 1) !== until) return undefined
-  const { length } = upcoming(repeat, now, MAX_COUNT + 1)
+  const { length } = upcoming(repeat, new Date(now), MAX_COUNT + 1)
   return length > MAX_COUNT ? undefined : length
+}
+
+function moveRepeat(repeat: Repeat, parts: Parts, { now, zone, notes }: Setting): Repeat {
+  const next = nextOccurrence(repeat, now)
+  if (next === null) throw cannotApply(repeat, 'has no runs left')
+  const { until, ...endless } = withTimes(repeat, dailyTimes(parts, notes), next)
+  const moved: Repeat = { ...endless, zone }
+  if (repeat.start !== undefined) {
+    // The first day stays the first day, whether the new time is earlier or later.
+    const firstRun = nextOccurrence(repeat, repeat.start - 1) ?? next
+    moved.start = toInstant(zone, dayOf(toWall(repeat.zone, firstRun)) * DAY)
+  }
+  const first = nextOccurrence(moved, now)
+  const left = runsLeft(repeat, now)
+  const end = left && first !== null ? skipRuns(moved, first, left - 1) : until
+  if (first === null || first > (end ?? first)) throw cannotApply(repeat, 'would end before that time comes')
+  return end === undefined ? moved : { ...moved, until: end }
 }
 
 /**
@@ -74,22 +93,9 @@ function runsLeft(repeat: Repeat, now: Date): number | undefined {
  * describeSchedule(retimeSchedule(old, '10am', { now, zone }).schedule) // every weekday at 10:00
  */
 export function retimeSchedule(schedule: Schedule, text: string, options: ParseOptions): Reading {
-  const [parts, { now, zone, notes }] = readPhrase(text, options)
-  if (schedule.kind === 'once' || !isClockAlone(parts)) return readSchedule(text, options)
-  const next = nextOccurrence(schedule, now)
-  if (next === null) throw cannotApply(schedule, 'has no runs left')
-  const { until, ...endless } = withTimes(schedule, dailyTimes(parts, notes), next)
-  const moved: Repeat = { ...endless, zone }
-  if (schedule.start !== undefined) {
-    // The first day stays the first day, whether the new time is earlier or later.
-    const firstRun = nextOccurrence(schedule, schedule.start - 1) ?? next
-    moved.start = toInstant(zone, dayOf(toWall(schedule.zone, firstRun)) * DAY)
-  }
-  const first = nextOccurrence(moved, now)
-  const left = runsLeft(schedule, options.now)
-  const end = left && first !== null ? skipRuns(moved, first, left - 1) : until
-  if (first === null || first > (end ?? first))
-    throw cannotApply(schedule, 'would end before that time comes')
-  if (parts.zone) checkSeason(parts.zone, first)
-  return { schedule: end === undefined ? moved : { ...moved, until: end }, usesZone: !parts.zone, notes }
+  const resolve = (parts: Parts, setting: Setting) =>
+    schedule.kind !== 'once' && isClockAlone(parts)
+      ? moveRepeat(schedule, parts, setting)
+      : resolveParts(parts, setting)
+  return readWith(resolve, text, options)
 }

@@ -1,14 +1,16 @@
 import type { Span } from './zone.ts'
 
 interface Common {
-  /** The format of this stored value. */
-  v: 1
+  /** The format of this stored value. It is 2 only where the schedule says something that format 1 cannot. */
+  v: 1 | 2
   /** An IANA name, or a fixed offset such as `+05:30`. */
   zone: string
   /** Nothing runs before this instant. Instants are milliseconds since 1970. */
   start?: number
   /** Nothing runs after this instant. */
   until?: number
+  /** Days on which a repeat does not run. Format 2. */
+  except?: Exception[]
 }
 
 export interface OnceSchedule extends Common {
@@ -27,15 +29,24 @@ export interface IntervalSchedule extends Common {
 export interface DayRule {
   /** 0 is Sunday. */
   weekdays?: number[]
-  /** Which of those weekdays in the month: 1 to 5, or -1 for the last. */
+  /** Which of those weekdays in the month: 1 to 5, or -1 for the last. Format 2 counts on to -5. */
   nth?: number[]
-  /** Days of the month. One past the month's end means its last day. */
+  /** Like `nth`, but all the weekdays are counted together, as in "the last working day". Format 2. */
+  places?: number[]
+  /** Days of the month. One past the month's end means its last day. In format 2, -2 is the day before that. */
   dates?: number[]
   /** 1 to 12. */
   months?: number[]
-  /** Only in every `count`th day, week or month, counted from the one that holds day `from`. */
-  stride?: { unit: 'day' | 'week' | 'month'; count: number; from: number }
+  /** Days of the year: 1 to 366, or -1 for the last. Format 2. */
+  yearDays?: number[]
+  /** ISO weeks: 1 to 53. Format 2. */
+  weeks?: number[]
+  /** Only in every `count`th day, week, month or (in format 2) year, counted from the one that holds day `from`. */
+  stride?: { unit: 'day' | 'week' | 'month' | 'year'; count: number; from: number }
 }
+
+/** The days that meet a rule, whose dates are exact, or a run of days counted from 1970 with both ends included. */
+export type Exception = DayRule | { from: number; to: number }
 
 export interface CalendarSchedule extends Common {
   kind: 'calendar'
@@ -74,22 +85,48 @@ function isPeriod(value: unknown): boolean {
 function isDayRule(value: unknown): boolean {
   if (!isObject(value)) return false
   const { weekdays = [0], nth = [1], dates = [1], months = [1], stride } = value
+  const { places = [1], yearDays = [1], weeks = [1] } = value
   const strides =
     stride === undefined ||
     (isObject(stride) &&
-      ['day', 'week', 'month'].includes(String(stride.unit)) &&
+      ['day', 'week', 'month', 'year'].includes(String(stride.unit)) &&
       within(stride.count, 1, 40_000) &&
       within(stride.from, -1e6, 1e6))
-  return (
-    strides && isList(weekdays, 0, 6) && isList(nth, -1, 5) && isList(dates, 1, 31) && isList(months, 1, 12)
-  )
+  const inMonth =
+    isList(weekdays, 0, 6) && isList(nth, -5, 5) && isList(places, -31, 31) && isList(dates, -31, 31)
+  const inYear = isList(months, 1, 12) && isList(yearDays, -366, 366) && isList(weeks, 1, 53)
+  return strides && inMonth && inYear && !(dates as number[]).includes(0)
 }
 
-export function isSchedule(value: unknown): value is Schedule {
-  if (!isObject(value) || value.v !== 1 || typeof value.zone !== 'string') return false
-  if (![value.start, value.until].every((bound) => bound === undefined || isInstant(bound))) return false
-  if (value.kind === 'once') return isInstant(value.at)
+function isException(value: unknown): boolean {
+  return isObject(value) && 'from' in value ? isList([value.from, value.to], -1e6, 1e6) : isDayRule(value)
+}
+
+function hasShape(value: Fields): boolean {
+  const { zone, start, until, except = [] } = value
+  if (typeof zone !== 'string' || !Array.isArray(except) || !except.every(isException)) return false
+  if (![start, until].every((bound) => bound === undefined || isInstant(bound))) return false
+  if (value.kind === 'once') return isInstant(value.at) && except.length === 0
   if (value.kind === 'interval') return isInstant(value.anchor) && isPeriod(value.period)
   if (value.kind === 'calendar') return isDayRule(value.days) && isList(value.times, 0, 86_399_999)
   return value.kind === 'cron' && typeof value.expression === 'string'
+}
+
+/** The oldest format that can hold a schedule. Code that knows only format 1 refuses the rest, and never runs them wrongly. */
+export function formatOf(schedule: Schedule): Schedule['v'] {
+  const { nth, dates, places, yearDays, weeks, stride }: DayRule =
+    schedule.kind === 'calendar' ? schedule.days : {}
+  const countsBack = nth?.some((which) => which < -1) || dates?.some((date) => date < 0)
+  return schedule.except || places || yearDays || weeks || countsBack || stride?.unit === 'year' ? 2 : 1
+}
+
+/**
+ * Whether a value, such as one read from storage, is a schedule in a format that this version knows.
+ *
+ * @example
+ * const stored: unknown = JSON.parse(row.schedule)
+ * if (isSchedule(stored)) upcoming(stored, new Date(), 3)
+ */
+export function isSchedule(value: unknown): value is Schedule {
+  return isObject(value) && hasShape(value) && value.v === formatOf(value as unknown as Schedule)
 }

@@ -5,11 +5,16 @@ import { roughLength } from './zone.ts'
 
 const DAYS_SAMPLED = 800
 
-/** The least time between two runs, in milliseconds, clock changes aside. Infinity for a one-off. */
+/**
+ * The least time between two runs, in milliseconds, clock changes and exceptions aside. Infinity for a one-off.
+ *
+ * @example
+ * if (shortestGap(schedule) < parseDuration('5m')) throw new UserError('That is too often.')
+ */
 export function shortestGap(schedule: Schedule): number {
   if (schedule.kind === 'once') return Infinity
   if (schedule.kind === 'interval') return roughLength(schedule.period)
-  const { times, runsOn } = patternOf(schedule)
+  const { times, runsOn } = patternOf({ ...schedule, except: undefined })
   const withinDay = times.reduce(
     (least, time, at) => Math.min(least, time - (times[at - 1] ?? -Infinity)),
     Infinity,

@@ -1,6 +1,6 @@
 import { DAY, dayOf, HOUR } from './civil.ts'
 import type { CronPattern } from './cron.ts'
-import { patternOf } from './occurrences.ts'
+import { nextOccurrence, patternOf } from './occurrences.ts'
 import { MAX_AHEAD_MS, type Schedule } from './schedule.ts'
 import { addSpan, clockOn, firstPass, roughLength, secondPass, toWall } from './zone.ts'
 
@@ -39,10 +39,18 @@ function skipInPattern(pattern: CronPattern, zone: string, run: number, count: n
   return [...later].sort((a, b) => a - b)[left - 1] ?? run + MAX_AHEAD_MS + DAY
 }
 
+function stepThrough(schedule: Schedule, run: number, count: number): number {
+  const beyond = run + MAX_AHEAD_MS + DAY
+  let at = run
+  for (let left = count; left > 0 && at < beyond; left--) at = nextOccurrence(schedule, at) ?? beyond
+  return at
+}
+
 /** The run that comes `count` after a given run of an endless repeat. One beyond the furthest date is not exact. */
 export function skipRuns(schedule: Schedule, run: number, count: number): number {
   if (count === 0 || schedule.kind === 'once') return run
   if (schedule.kind !== 'interval') return skipInPattern(patternOf(schedule), schedule.zone, run, count)
+  if (schedule.except) return stepThrough(schedule, run, count)
   const { zone, anchor, period } = schedule
   return addSpan(zone, anchor, period, Math.round((run - anchor) / roughLength(period)) + count)
 }

@@ -83,7 +83,13 @@ function zonesSharing(name: string): string[] {
   })
 }
 
-/** The zone for an IANA name, city, country, abbreviation or offset, in any letter case. Null if there is none. */
+/**
+ * The zone for an IANA name, city, country, abbreviation or offset, in any letter case. Null if there is none.
+ *
+ * @example
+ * findZone('tokyo') // Asia/Tokyo
+ * findZone('UTC+5:30') // +05:30
+ */
 export function findZone(name: string): string | null {
   const text = name.slice(0, 100).normalize('NFKC').trim().toLowerCase().replace(/[−–]/g, '-')
   if (/^etc\//.test(text)) return findLink(text)
@@ -91,7 +97,12 @@ export function findZone(name: string): string | null {
   return findOffset(text) ?? named ?? findCityIn(text) ?? (text.includes('/') ? findLink(text) : null)
 }
 
-/** Zones for what someone has typed so far, best first. Empty text gives the most used ones. */
+/**
+ * Zones for what someone has typed so far, best first. Empty text gives the most used ones.
+ *
+ * @example
+ * searchZones('canada', 2) // America/Toronto, America/Vancouver
+ */
 export function searchZones(typed: string, limit = 25): string[] {
   const several = zonesSharing(typed)
   const text = fold(typed)

@@ -1,146 +1,17 @@
-import {
-  addMonths,
-  DAY,
-  dayOf,
-  daysInMonth,
-  HOUR,
-  isNthWeekday,
-  MONTHS,
-  modulo,
-  mondayOf,
-  monthIndexOf,
-  toCivil,
-  toDay,
-  WEEKDAYS,
-  weekdayOf,
-} from '../civil.ts'
+// Finds the instant that the words for one moment mean.
+import { DAY, dayOf, HOUR, modulo, toCivil, WEEKDAYS, weekdayOf } from '../civil.ts'
 import { TimeError } from '../time-error.ts'
 import { addSpan, roughLength, toInstant, toWall } from '../zone.ts'
-import { DEFAULT_TIME, timesOf } from './clocks.ts'
-import { EXAMPLES, type Moment, namesDay, saysMoreThan } from './parts.ts'
+import { candidateDays, dayText, offsetDay } from './days.ts'
+import { morningGuess, type Note } from './guesses.ts'
+import { EXAMPLES, hasTime, type Moment, mismatch, namesDay, saysMoreThan } from './parts.ts'
+import { DEFAULT_TIME, DEFAULT_TIME_NOTE, timesOf } from './times.ts'
 
 export interface Setting {
   now: number
   zone: string
   /** What had to be assumed, for the person to check. */
-  notes: string[]
-}
-
-export const DEFAULT_TIME_NOTE = 'No time of day was given, so 09:00 is used.'
-
-export function mismatch(): TimeError {
-  return new TimeError('ambiguous', `The parts of that time do not fit together. ${EXAMPLES}`)
-}
-
-function dayText(day: number): string {
-  const { month, date } = toCivil(day)
-  return `${date} ${MONTHS[month - 1]}`
-}
-
-export function checkDates({ dates = [], nth = [], month, year }: Moment): void {
-  const most = month ? daysInMonth(year ?? 2000, month) : 31
-  const wrong = dates.find((date) => date === 0 || date > most)
-  if (wrong !== undefined) {
-    const where = month ? `${MONTHS[month - 1]}${year ? ` ${year}` : ''} has` : 'A month has at most'
-    throw new TimeError(
-      'impossible',
-      `${where} ${most} days, so there is no day ${wrong}. Write a date like \`25 march\`.`,
-    )
-  }
-  if (nth.some((which) => which === 0 || which > 5)) {
-    throw new TimeError(
-      'impossible',
-      'A weekday comes at most five times a month. Try `last friday of the month`.',
-    )
-  }
-}
-
-/** The days that a date, or a weekday's place in a month, could mean. */
-function* datedDays(moment: Moment, today: number): Generator<number> {
-  const { dates, nth, weekdays, next } = moment
-  const now = toCivil(today)
-  const year = moment.year ?? (next === 'year' ? now.year + 1 : undefined)
-  if (next === 'week' || (next && (moment.year || Boolean(moment.month) !== (next === 'year'))))
-    throw mismatch()
-  if (nth && !moment.month && !moment.ofMonth && !next) {
-    const reason = nth[0] === -1 ? 'past' : 'ambiguous'
-    throw new TimeError(
-      reason,
-      'That day is past or unclear. Name a month, as in `last friday of the month`.',
-    )
-  }
-  const tries = year !== undefined || next ? 1 : 12
-  for (let step = 0; step < tries; step++) {
-    const y = year ?? now.year + (moment.month ? step : 0)
-    const m = moment.month ?? now.month + (next ? 1 : step)
-    const length = daysInMonth(y, m)
-    for (let date = 1, day = toDay(y, m, 1); date <= length; date++, day++) {
-      const wanted = nth
-        ? weekdayOf(day) === weekdays?.[0] && isNthWeekday(day, nth[0] ?? 0)
-        : date === (dates?.[0] === -1 ? length : dates?.[0])
-      if (wanted && (tries === 1 || day >= today)) yield day
-    }
-  }
-}
-
-function weekdayDays({ which, next }: Moment, weekday: number, today: number): number[] {
-  if (next === 'week' && which !== 'this') return [mondayOf(today) + 7 + modulo(weekday - 1, 7)]
-  if (next) throw mismatch()
-  const soonest = today + modulo(weekday - weekdayOf(today), 7)
-  if (!which) return [soonest, soonest + 7]
-  if (which === 'this') return [soonest]
-  const coming = soonest === today ? soonest + 7 : soonest
-  if (which === 'coming' || (mondayOf(coming) > today && coming > today + 1)) return [coming]
-  const name = WEEKDAYS[weekday]?.toLowerCase()
-  const choices = `\`${name}\` for ${dayText(coming)}, or \`${dayText(coming + 7)}\` for the one after`
-  throw new TimeError('ambiguous', `People mean different days by \`next ${name}\`. Write ${choices}.`)
-}
-
-const PERIOD_OF = { week: mondayOf, month: monthIndexOf, year: (day: number) => toCivil(day).year }
-
-/** The days that a moment could mean, soonest first. */
-function candidateDays({ within, weeksOn, ...moment }: Moment, today: number): number[] {
-  if (within && (moment.next || !namesDay(moment))) throw mismatch()
-  const days = plainDays(moment, today)
-  if (weeksOn !== undefined) {
-    // Said on a Friday, "a week from friday" may count from today or from the next one.
-    if (within || days[0] === today || weeksOn > 5200) throw mismatch()
-    return days.slice(0, 1).map((day) => day + 7 * weeksOn)
-  }
-  if (!within) return days
-  const inside = days.filter((day) => PERIOD_OF[within](day) === PERIOD_OF[within](today))
-  if (inside.length > 0) return inside
-  throw new TimeError('past', `No such day is left this ${within}. Give a date, such as \`25 march 9am\`.`)
-}
-
-function plainDays(moment: Moment, today: number): number[] {
-  const { span, daysAhead, next, weekdays, dates, nth } = moment
-  const only = (...keys: (keyof Moment)[]) => {
-    if (saysMoreThan(moment, 'clocks', 'dayPart', ...keys)) throw mismatch()
-  }
-  if (span) {
-    only('span')
-    if (span.ms) throw mismatch()
-    return [addMonths(today, span.months) + span.days]
-  }
-  if (daysAhead !== undefined) {
-    only('daysAhead', 'weekdays')
-    return [today + daysAhead]
-  }
-  if (dates || nth) {
-    only(dates ? 'dates' : 'nth', 'weekdays', 'month', 'year', 'ofMonth', 'next')
-    checkDates(moment)
-    const days = [...datedDays(moment, today)]
-    // Today's date at a time that has gone is a slip, not a wish to wait a year.
-    return moment.month ? days.slice(0, 1) : days
-  }
-  if (weekdays) {
-    only('weekdays', 'which', 'next')
-    return weekdayDays(moment, weekdays[0] ?? 0, today)
-  }
-  only('next')
-  if (next) return [next === 'week' ? today + 7 : addMonths(today, next === 'month' ? 1 : 12)]
-  return [today, today + 1, today + 2]
+  notes: Note[]
 }
 
 /** Once 5am has gone, "today at 5" can only be the afternoon. */
@@ -157,6 +28,11 @@ function timeOf(moment: Moment, { now, zone, notes }: Setting): number | undefin
   const timeNow = modulo(toWall(zone, now), DAY)
   const [time] = timesOf(laterToday(moment, timeNow), notes) ?? []
   if (time === undefined) return undefined
+  const [clock] = moment.clocks ?? []
+  // Typed at 20:00, "9:30" is tomorrow morning, although this evening's comes sooner.
+  const eveningIsSooner = time < 12 * HOUR && time <= timeNow && timeNow < time + 12 * HOUR
+  if (clock && clock.form !== 'exact' && eveningIsSooner && !saysMoreThan(moment, 'clocks'))
+    notes.push(morningGuess(clock, true))
   const stillThatNight = time >= DAY && timeNow < time - DAY
   if (moment.dayPart && (!namesDay(moment) || (moment.daysAhead === 0 && stillThatNight))) return time % DAY
   if (time !== 0 || !moment.clocks?.[0]?.text.endsWith('midnight') || !namesDay(moment)) return time
@@ -167,49 +43,75 @@ function timeOf(moment: Moment, { now, zone, notes }: Setting): number | undefin
   )
 }
 
+function checkIsOne({ clocks, weekdays, dates, nth, places, yearDays, weeks, months }: Moment): void {
+  const lists = [clocks, places ?? weekdays, dates, nth, yearDays, weeks, months]
+  if (lists.every((list) => !list || list.length === 1)) return
+  throw new TimeError(
+    'ambiguous',
+    'That names more than one time. Give one, or repeat it: `every monday and thursday 9am`.',
+  )
+}
+
+function checkWeekday({ weekdays }: Moment, day: number): void {
+  if (!weekdays || weekdays.includes(weekdayOf(day))) return
+  const truth = `${dayText(day)} ${toCivil(day).year} is a ${WEEKDAYS[weekdayOf(day)]}`
+  throw new TimeError(
+    'impossible',
+    `${truth}, not a ${WEEKDAYS[weekdays[0] ?? 0]}. Give just the date, such as \`${dayText(day)} 9am\`.`,
+  )
+}
+
+/** The instant for a timestamp or a length of time, which need no calendar. */
+function exactInstant(moment: Moment, { now, zone }: Setting): number | undefined {
+  const { instant, span, shift, daysAhead } = moment
+  if (instant !== undefined) {
+    if (saysMoreThan(moment, 'instant', 'shift')) throw mismatch()
+    return shift ? addSpan(zone, instant, shift) : instant
+  }
+  if (!span || saysMoreThan(moment, 'span', 'daysAhead') || daysAhead) return undefined
+  if (roughLength(span) === 0)
+    throw new TimeError('past', 'A length of time must be more than zero, such as `10m`.')
+  const at = addSpan(zone, now, span)
+  if (daysAhead === 0 && dayOf(toWall(zone, at)) !== dayOf(toWall(zone, now))) throw mismatch()
+  return at
+}
+
+/** "Tomorrow" and "in 3 working days" keep the present time of day. A date or a weekday means the morning. */
+function assumedTime(moment: Moment, timeNow: number, notes: Note[]): number {
+  const { daysAhead, shift, counted } = moment
+  if (daysAhead === 0 && !shift && !counted)
+    throw new TimeError('ambiguous', 'Say what time today, such as `today 5pm`.')
+  const keepsClock =
+    !saysMoreThan(moment, 'daysAhead', 'next', 'shift', 'counted') && counted?.weekdays.length !== 1
+  notes.push(keepsClock ? 'No time of day was given, so the present one is used.' : DEFAULT_TIME_NOTE)
+  return keepsClock ? timeNow : DEFAULT_TIME
+}
+
 /**
  * The instant that a moment names, which may be past. `bound` is the time of day for the start or end
  * of a repeat that names only a day.
  */
 export function resolveMoment(moment: Moment, setting: Setting, bound?: number): number {
   const { now, zone, notes } = setting
-  if ([moment.clocks, moment.weekdays, moment.dates, moment.nth].some((list) => list && list.length > 1)) {
-    throw new TimeError(
-      'ambiguous',
-      'That names more than one time. Give one, or repeat it: `every monday and thursday 9am`.',
-    )
-  }
-  if (!saysMoreThan(moment)) throw new TimeError('unreadable', `That leaves out the time. ${EXAMPLES}`)
-  if (moment.instant !== undefined) {
-    if (saysMoreThan(moment, 'instant')) throw mismatch()
-    return moment.instant
-  }
-  if (moment.span && !saysMoreThan(moment, 'span')) {
-    if (roughLength(moment.span) > 0) return addSpan(zone, now, moment.span)
-    throw new TimeError('past', 'A length of time must be more than zero, such as `10m`.')
-  }
+  const { shift, counted } = moment
+  checkIsOne(moment)
+  if (!saysMoreThan(moment, 'shift'))
+    throw new TimeError('unreadable', `That leaves out the time. ${EXAMPLES}`)
+  const exact = exactInstant(moment, setting)
+  if (exact !== undefined) return exact
+  if ((shift?.ms && !hasTime(moment)) || (moment.shade && !moment.dayPart)) throw mismatch()
   const wallNow = toWall(zone, now)
   const today = dayOf(wallNow)
   let days = candidateDays(moment, today)
-  let time = timeOf(moment, setting) ?? bound
-  if (time === undefined) {
-    if (moment.daysAhead === 0) throw new TimeError('ambiguous', 'Say what time today, such as `today 5pm`.')
-    const keepsClock = !saysMoreThan(moment, 'daysAhead', 'next', 'weeksOn')
-    time = keepsClock ? wallNow - today * DAY : DEFAULT_TIME
-    notes.push(keepsClock ? 'No time of day was given, so the present one is used.' : DEFAULT_TIME_NOTE)
-    if (days.length > 1 && days[0] === today) days = days.slice(1)
-  }
-  const instantOn = (day: number) => toInstant(zone, day * DAY + time)
-  const day =
-    days.find((found) => (bound === 0 && !moment.clocks ? found >= today : instantOn(found) > now)) ?? days[0]
+  const given = timeOf(moment, setting) ?? bound
+  const time = given ?? assumedTime(moment, wallNow - today * DAY, notes)
+  if (given === undefined && days.length > 1 && days[0] === today && !shift && !counted) days = days.slice(1)
+  const instantOn = (day: number) => toInstant(zone, offsetDay(moment, day) * DAY + time) + (shift?.ms ?? 0)
+  const isToCome = (day: number) =>
+    bound === 0 && !moment.clocks ? offsetDay(moment, day) >= today : instantOn(day) > now
+  const day = days.find(isToCome) ?? days[0]
   if (day === undefined)
     throw new TimeError('impossible', 'That month has no such day. Write a date like `25 march`.')
-  if (moment.weekdays && moment.weekdays[0] !== weekdayOf(day)) {
-    const truth = `${dayText(day)} ${toCivil(day).year} is a ${WEEKDAYS[weekdayOf(day)]}`
-    throw new TimeError(
-      'impossible',
-      `${truth}, not a ${WEEKDAYS[moment.weekdays[0] ?? 0]}. Give just the date, such as \`${dayText(day)} 9am\`.`,
-    )
-  }
+  checkWeekday(moment, day)
   return instantOn(day)
 }

@@ -1,49 +1,21 @@
+// Makes the schedule for a phrase that repeats.
 import { DAY, dayOf, MINUTE, toCivil, weekdayOf } from '../civil.ts'
 import { nextOccurrence } from '../occurrences.ts'
-import type { CalendarSchedule, DayRule, Schedule } from '../schedule.ts'
-import { skipRuns } from '../skip-runs.ts'
+import { type CalendarSchedule, type DayRule, formatOf, type Schedule } from '../schedule.ts'
 import { TimeError } from '../time-error.ts'
-import { addSpan, roughLength, type Span, toInstant, toWall } from '../zone.ts'
-import { DEFAULT_TIME, timesOf } from './clocks.ts'
-import { checkDates, DEFAULT_TIME_NOTE, mismatch, resolveMoment, type Setting } from './moment.ts'
-import { type Moment, namesDay, type Parts, saysMoreThan } from './parts.ts'
+import { roughLength, type Span, toInstant, toWall } from '../zone.ts'
+import { checkTimeOfEnd, endOf, isExact, withImpliedStart, withWholeMonths } from './bounds.ts'
+import { dayRuleOf, omitsHours, resolveExceptions, withOwnTime, withoutHours } from './exceptions.ts'
+import type { Note } from './guesses.ts'
+import { resolveMoment, type Setting } from './moment.ts'
+import { hasTime, mismatch, namesDay, type Parts, saysMoreThan } from './parts.ts'
+import { DEFAULT_TIME, DEFAULT_TIME_NOTE, timesOf } from './times.ts'
 
-export const MAX_COUNT = 1000
-
-const hasTime = (moment?: Moment) => Boolean(moment?.clocks || moment?.dayPart)
-const isExact = (moment: Moment) => hasTime(moment) || moment.instant !== undefined || Boolean(moment.span)
 const neverRuns = () =>
   new TimeError(
     'impossible',
     'That repeat would never run. Check its dates, or try `every day at 9am until friday`.',
   )
-
-/** In "tomorrow 9am every week", the first words say when the repeat starts. */
-function withImpliedStart(parts: Parts): Parts {
-  const { main, period } = parts
-  const oneDate = main.month && main.dates && period && !(period.months > 0 && period.months % 12 === 0)
-  const starts =
-    oneDate ||
-    [
-      main.instant,
-      main.span,
-      main.daysAhead,
-      main.next,
-      main.which,
-      main.year,
-      main.within,
-      main.weeksOn,
-    ].some((part) => part !== undefined)
-  if (!starts) return parts
-  // "Every day next week" and "every hour tomorrow" name a stretch of time, not a start.
-  if (parts.start || !period || main.next || main.within || !isExact(main)) {
-    throw new TimeError(
-      'ambiguous',
-      'Say when the repeat starts and ends, as in `every 2 hours starting tomorrow 9am until friday`.',
-    )
-  }
-  return { ...parts, main: {}, start: main }
-}
 
 /** "Every 24 hours at 8pm" can only mean every day. */
 function withWholeDays(parts: Parts): Parts {
@@ -52,24 +24,30 @@ function withWholeDays(parts: Parts): Parts {
   return { ...parts, period: { ...period, days: period.days + period.ms / DAY, ms: 0 } }
 }
 
-function dayRuleOf({ main, except }: Parts): DayRule {
-  checkDates(main)
-  const { nth, dates, month } = main
-  if (main.ofMonth && !nth && !dates) throw mismatch()
-  const weekdays = except
-    ? (main.weekdays ?? [0, 1, 2, 3, 4, 5, 6]).filter((day) => !except.includes(day))
-    : main.weekdays
-  if (weekdays?.length === 0) throw neverRuns()
-  return {
-    ...(weekdays && { weekdays }),
-    ...(nth && { nth }),
-    ...(dates && { dates: dates.map((date) => (date === -1 ? 31 : date)) }),
-    ...(month && { months: [month] }),
-  }
+/** Weekdays that are left out narrow a daily or weekly rule. Any other repeat keeps its rhythm, and skips them. */
+function withSkippedWeekdays(parts: Parts): Parts {
+  const { except, ...rest } = parts
+  const { main, period, window, cron, minutePast, omissions = [] } = rest
+  const uneven = period?.ms
+    ? !window && (period.days || DAY % period.ms)
+    : period && period.days > 1 && period.days % 7
+  const skips =
+    cron || minutePast !== undefined || uneven || main.places || (period?.months && !main.dates && !main.nth)
+  return except && skips ? { ...rest, omissions: [...omissions, { from: { weekdays: except } }] } : parts
+}
+
+function repeatDays({ main, except }: Parts): DayRule {
+  const rule = dayRuleOf(main)
+  if (main.ofMonth && !rule.nth && !rule.dates && !rule.places) throw mismatch()
+  if (rule.dates) rule.dates = rule.dates.map((date) => (date === -1 ? 31 : date))
+  if (!except) return rule
+  const weekdays = (rule.weekdays ?? [0, 1, 2, 3, 4, 5, 6]).filter((day) => !except.includes(day))
+  if (weekdays.length === 0) throw neverRuns()
+  return { ...rule, weekdays }
 }
 
 /** The times of day for "every 30 minutes from 9am to 5pm". */
-function steppedTimes({ main, window }: Parts, period: Span | undefined, notes: string[]): number[] {
+function steppedTimes({ main, window }: Parts, period: Span | undefined, notes: Note[]): number[] {
   if (
     !period ||
     period.days ||
@@ -88,7 +66,7 @@ function steppedTimes({ main, window }: Parts, period: Span | undefined, notes: 
   return Array.from({ length }, (_, step) => from + step * period.ms)
 }
 
-export function dailyTimes({ main, start }: Parts, notes: string[]): number[] {
+export function dailyTimes({ main, start }: Parts, notes: Note[]): number[] {
   const times = timesOf(main, notes) ?? (start && timesOf(start, notes))
   if (times?.some((time) => time >= DAY) && (namesDay(main) || !main.dayPart)) {
     throw new TimeError(
@@ -104,22 +82,37 @@ export function dailyTimes({ main, start }: Parts, notes: string[]): number[] {
   return [DEFAULT_TIME]
 }
 
+/** Whether a period can hold a rule's days: "every 2 days on monday" and "weekly on the 15th" make no sense. */
+function fits(rule: DayRule, { months, days }: Span): boolean {
+  const inMonth = rule.dates || rule.nth || rule.places
+  if (!months) return !inMonth && !rule.yearDays && !(rule.weekdays && days > 1 && days % 7)
+  if (days) return false
+  if (rule.yearDays || rule.weeks) return months % 12 === 0
+  if (rule.weekdays && !inMonth) return false
+  return months % 12 ? !rule.months || months === 1 : Boolean(rule.months || !rule.weekdays)
+}
+
 /** Narrows a rule to every Nth day, week or month. What the phrase leaves out comes from the day it starts on. */
-function applyPeriod(schedule: CalendarSchedule, { months, days }: Span, now: number): CalendarSchedule {
+function applyPeriod(schedule: CalendarSchedule, period: Span, now: number): CalendarSchedule {
+  const { months, days } = period
   const rule = { ...schedule.days }
-  const named = Boolean(rule.weekdays || rule.dates)
+  const inYear = Boolean(rule.yearDays || (rule.weeks && months))
+  const named = Boolean(rule.weekdays || rule.dates || inYear)
   const from = dayOf(toWall(schedule.zone, schedule.start ?? now))
   const unit = months ? 'month' : days % 7 === 0 ? 'week' : 'day'
   const count = months || (unit === 'week' ? days / 7 : days)
-  const inMonth = Boolean(rule.dates || rule.nth)
-  if (months && days) throw mismatch()
-  if (
-    months
-      ? (named && !inMonth) || (rule.months && months % 12 !== 0)
-      : inMonth || (unit === 'day' && count > 1 && named)
-  )
-    throw mismatch()
-  if (months % 12 === 0 && months > 0 && named && !rule.months) throw mismatch()
+  if (!fits(rule, period)) throw mismatch()
+  if (inYear || (months > 12 && rule.months && rule.months.length > 1)) {
+    if (months === 12) return schedule
+    const first = nextOccurrence(schedule, now)
+    if (first === null) throw neverRuns()
+    const stride = { unit: 'year' as const, count: months / 12, from: dayOf(toWall(schedule.zone, first)) }
+    return { ...schedule, days: { ...rule, stride } }
+  }
+  if (months && months % 12 === 0 && named && !rule.months) {
+    const first = nextOccurrence(schedule, now) ?? now
+    rule.months = [toCivil(dayOf(toWall(schedule.zone, first))).month]
+  }
   if (!named && unit === 'week') rule.weekdays = [weekdayOf(from)]
   if (!named && unit === 'month') rule.dates = [toCivil(from).date]
   if (!named && months === 12) rule.months ??= [toCivil(from).month]
@@ -137,10 +130,10 @@ function applyPeriod(schedule: CalendarSchedule, { months, days }: Span, now: nu
 }
 
 function endlessRepeat(parts: Parts, setting: Setting): Schedule {
-  const { main, period, window, except, minutePast } = parts
+  const { main, period, window, except, minutePast, omissions } = parts
   const { now, zone, notes } = setting
   const cron = parts.cron ?? (minutePast === undefined ? undefined : `${minutePast} * * * *`)
-  const plain = !saysMoreThan(main) && !window && !except
+  const plain = !saysMoreThan(main) && !window && !except && !omissions?.some(omitsHours)
   if (period && roughLength(period) === 0)
     throw new TimeError('impossible', 'A repeat must be longer than zero, such as `every 5 minutes`.')
   // A clock time is kept as such, so that a first run that a clock change shifts does not move later ones.
@@ -164,7 +157,7 @@ function endlessRepeat(parts: Parts, setting: Setting): Schedule {
       `That could count weeks or places in the month. Write it like ${choices}.`,
     )
   }
-  const days = dayRuleOf(parts)
+  const days = repeatDays(parts)
   if (window || period?.ms)
     return { ...common, kind: 'calendar', days, times: steppedTimes(parts, period, notes) }
   const schedule: CalendarSchedule = {
@@ -176,59 +169,42 @@ function endlessRepeat(parts: Parts, setting: Setting): Schedule {
   return period ? applyPeriod(schedule, period, now) : schedule
 }
 
-function lastOfCount(schedule: Schedule, first: number, count: number): number {
-  if (count < 1 || count > MAX_COUNT) {
+function withOmissions(schedule: Schedule, { omissions = [] }: Parts, setting: Setting): Schedule {
+  const hours = omissions.filter(omitsHours)
+  const except = resolveExceptions(
+    omissions.filter((omission) => !omitsHours(omission)),
+    setting,
+  )
+  const result = except.length > 0 ? { ...schedule, except } : schedule
+  if (result.kind !== 'calendar' || hours.length === 0) return result
+  const times = withoutHours(result.times, hours, setting.notes)
+  if (times.length === result.times.length)
     throw new TimeError(
-      'impossible',
-      `A repeat can be counted from 1 to ${MAX_COUNT} times. For more, end it by date: \`until dec 31\`.`,
+      'ambiguous',
+      'The repeat does not run at the time left out. Try `every hour except at noon`.',
     )
-  }
-  return skipRuns(schedule, first, count - 1)
+  if (times.length === 0) throw neverRuns()
+  return { ...result, times }
 }
 
 /** The schedule for a phrase that repeats. Of several ends, the earliest holds. */
 export function resolveRepeat(given: Parts, setting: Setting): Schedule {
-  const parts = withImpliedStart(withWholeDays(given))
-  const { main, start, until, count, lasting, period, cron } = parts
-  const { now, zone } = setting
-  if (
-    until &&
-    hasTime(until) &&
-    namesDay(until) &&
-    !hasTime(main) &&
-    !hasTime(start) &&
-    !period?.ms &&
-    !cron
-  ) {
-    throw new TimeError(
-      'ambiguous',
-      'Put the time of day before the end, as in `every day at 9am until friday`.',
-    )
-  }
-  const schedule = endlessRepeat(parts, setting)
+  const tidied = withSkippedWeekdays(withWholeDays(withOwnTime(given)))
+  const parts = withWholeMonths(withImpliedStart(tidied), setting)
+  const { start } = parts
+  const { now } = setting
+  checkTimeOfEnd(parts)
+  const schedule = withOmissions(endlessRepeat(parts, setting), parts, setting)
   if (start && isExact(start) && resolveMoment(start, { ...setting, notes: [] }) <= now) {
     setting.notes.push('The start has passed, so runs before now are left out.')
   }
   const first = nextOccurrence(schedule, now)
   if (first === null) throw neverRuns()
-  const from = start ? Math.max(now, (schedule.start ?? now) - 1) : now
-  const end = Math.min(
-    until
-      ? resolveMoment(
-          until,
-          namesDay(until) && (until.daysAhead !== undefined || until.next)
-            ? setting
-            : { ...setting, now: until.span ? now : from },
-          DAY - 1,
-        )
-      : Infinity,
-    lasting ? addSpan(zone, from, lasting) : Infinity,
-    count === undefined ? Infinity : lastOfCount(schedule, first, count),
-  )
+  const end = endOf(schedule, first, parts, setting)
   if (end < first)
     throw new TimeError(
       'past',
       'That repeat ends before its first run. Give a later end, such as `until next month`.',
     )
-  return end === Infinity ? schedule : { ...schedule, until: end }
+  return { ...schedule, v: formatOf(schedule), ...(end !== Infinity && { until: end }) }
 }

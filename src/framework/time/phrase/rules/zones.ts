@@ -1,6 +1,6 @@
-import { quote, TimeError } from '../time-error.ts'
-import { findAbbreviation, findOffset, findPlace, findZone } from '../zone-names.ts'
-import { fill, type Rule, type Scan } from './parts.ts'
+import { quote, TimeError } from '../../time-error.ts'
+import { findAbbreviation, findOffset, findPlace, findZone } from '../../zone-names.ts'
+import { fill, type Rule, type Rules, type Scan } from '../parts.ts'
 
 /** Names that stand for more than one zone. For someone who lives in one of these, it is that one. */
 const SHARED: Record<string, string[]> = {
@@ -53,11 +53,22 @@ function readPlace(scan: Scan, lead?: string, name = '', suffix?: string): unkno
 
 const NAME = '(?!time\\b)[a-zà-ÿ]+'
 
-export const zoneRules = (): Rule[] => [
-  ['(?:utc|gmt) ?[+-] ?[\\d:]+(?!\\.\\d)', (scan) => setZone(scan, findOffset(scan.words))],
-  ['[+-]\\d\\d(?::?\\d\\d)?', readOffset],
-  ['(?:in )?(?:utc|gmt)(?: time)?|(?<=\\d ?)z', (scan) => setZone(scan, 'UTC')],
-  ['(?:in )?([a-z]+(?:/[a-z][\\w+-]*)+)(?: time)?', (scan, name = '') => setZone(scan, findZone(name))],
-  ['(?:in )?([a-z]{2,4})(?: time)?', readAbbreviation],
-  ...[3, 2, 1, 0].map((more): Rule => [`(in )?(${NAME}(?: ${NAME}){${more}})( time)?(?![à-ÿ])`, readPlace]),
+const placeOf = (words: number): Rule => [
+  `(in )?(${NAME}(?: ${NAME}){${words - 1}})( time)?(?![à-ÿ])`,
+  readPlace,
 ]
+
+export const zoneRules = (): Rules => ({
+  namedOffset: ['(?:utc|gmt) ?[+-] ?[\\d:]+(?!\\.\\d)', (scan) => setZone(scan, findOffset(scan.words))],
+  bareOffset: ['[+-]\\d\\d(?::?\\d\\d)?', readOffset],
+  utc: ['(?:in )?(?:utc|gmt)(?: time)?|(?<=\\d ?)z', (scan) => setZone(scan, 'UTC')],
+  ianaName: [
+    '(?:in )?([a-z]+(?:/[a-z][\\w+-]*)+)(?: time)?',
+    (scan, name = '') => setZone(scan, findZone(name)),
+  ],
+  abbreviation: ['(?:in )?([a-z]{2,4})(?: time)?', readAbbreviation],
+  placeOfFourWords: placeOf(4),
+  placeOfThreeWords: placeOf(3),
+  placeOfTwoWords: placeOf(2),
+  placeOfOneWord: placeOf(1),
+})
