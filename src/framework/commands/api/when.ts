@@ -6,10 +6,12 @@ import { timestamp, truncate } from '../../discord/format.ts'
 import {
   describeSchedule,
   formatInstant,
+  type Guess,
   type Reading,
   readSchedule,
   retimeSchedule,
   type Schedule,
+  TimeError,
   upcoming,
 } from '../../time/index.ts'
 import type { AutocompleteContext, BaseContext } from './context.ts'
@@ -91,21 +93,34 @@ export async function readWhen(
   return { ...readSchedule(phrase.filter(Boolean).join(' '), options), source }
 }
 
+/** Suggestions that say how some words were read, and put another reading in their place. */
+function otherReadings(typed: string, { words, reading, others }: Guess): Choice[] {
+  const at = typed.toLowerCase().indexOf(words.toLowerCase())
+  return others.map(({ meaning, write }) => {
+    const value = at < 0 ? typed : typed.slice(0, at) + write + typed.slice(at + words.length)
+    const name = `"${words}" is read as ${reading}. For ${meaning}, write "${write}"`
+    return { name, value: value.length <= WHEN_CHARS ? value : typed }
+  })
+}
+
 /** An autocomplete that shows how the text is being read, or why it is not. `check` may throw to refuse it. */
 export function suggestWhen(check?: WhenCheck) {
   return async (ctx: AutocompleteContext, typed: string): Promise<Choice[]> => {
     if (!typed.trim()) return EXAMPLES
     try {
-      const { schedule, usesZone, source } = await readWhen(ctx, typed)
+      const { schedule, usesZone, source, guesses } = await readWhen(ctx, typed)
       check?.(ctx, schedule)
       const [first = 0] = upcoming(schedule, new Date(), 1)
       const zone = usesZone && source === 'default' ? 'UTC assumed' : schedule.zone
       const next = `${formatInstant(first || Date.now(), schedule.zone)} (${zone})`
       const rule = truncate(describeSchedule(schedule), WHEN_CHARS - next.length - 8)
-      return [{ name: schedule.kind === 'once' ? next : `${rule}; first ${next}`, value: typed }]
+      const reading = { name: schedule.kind === 'once' ? next : `${rule}; first ${next}`, value: typed }
+      return [reading, ...guesses.flatMap((guess) => otherReadings(typed, guess))]
     } catch (error) {
       if (!(error instanceof UserError)) throw error
-      return [{ name: `⚠ ${error.message.replaceAll('`', '"')}`, value: typed }]
+      const refusal = { name: `⚠ ${error.message.replaceAll('`', '"')}`, value: typed }
+      const nearest = error instanceof TimeError ? error.suggestion : undefined
+      return nearest && nearest.length <= WHEN_CHARS ? [refusal, nearest] : [refusal]
     }
   }
 }
@@ -137,7 +152,7 @@ function runLines(schedule: Schedule): string[] {
 /** Lines that let a person check that their time was understood: its next runs, its rule and its zone. */
 export function confirmWhen(when: When | Schedule): string[] {
   const { schedule, usesZone, source, notes }: When =
-    'schedule' in when ? when : { schedule: when, usesZone: false, source: 'default', notes: [] }
+    'schedule' in when ? when : { schedule: when, usesZone: false, source: 'default', notes: [], guesses: [] }
   const whose = {
     member: ' (yours)',
     server: " (this server's; choose your own with `/timezone set`)",

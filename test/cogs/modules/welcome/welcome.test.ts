@@ -109,14 +109,14 @@ test('/welcome off stops it, and keeps the text', async () => {
   join(1)
   await pass('11s')
   expect(posts()).toEqual([])
-  expect((await admin('/welcome set channel:#general')).text).toContain(`Hi <@${ids.admin}>`)
+  expect((await admin('/welcome set channel:#general ping:True')).text).toContain(`Hi <@${ids.admin}>`)
 })
 
 test.each([
   ['in the same wave', '1s'],
   ['a day later', '1d'],
 ])('someone who passes the screening %s is greeted then, once', async (when, wait) => {
-  await admin('/welcome set channel:#general')
+  await admin('/welcome set channel:#general ping:True')
   const { id } = bot.world.join(`screened ${when}`, { pending: true })
   await pass(wait)
   expect(posts()).toEqual([])
@@ -129,7 +129,7 @@ test.each([
 })
 
 test('someone who comes and goes is greeted once a day at most, and not when already gone', async () => {
-  await admin('/welcome set channel:#general')
+  await admin('/welcome set channel:#general ping:True')
   const [id] = join(1)
   bot.world.leave(id)
   await pass('2m')
@@ -145,7 +145,7 @@ test('someone who comes and goes is greeted once a day at most, and not when alr
 })
 
 test('a greeting that an outage has delayed leaves out those who went meanwhile', async () => {
-  await admin('/welcome set channel:#general')
+  await admin('/welcome set channel:#general ping:True')
   bot.fault({ kind: 'server-error', forMs: 3_600_000, route: /\/(guilds|channels)\// })
   const [stays, goes] = join(2)
   await pass('10m')
