@@ -77,7 +77,7 @@ fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth`.spli
     secondAsPlace: [
       /second/,
       words(
-        `(?<=(?:the|${MONTH}) )second|(?<!\\d |\\ba )second(?=[ -](?:of|and|hour|day|week|month|year|(?:to[ -])?(?:the )?last|weekday|business|working|${WEEKDAY})\\b)`,
+        `(?<=(?:the|${MONTH}|first,) )second|(?<!\\d |\\ba )second(?=[ -](?:of|and|hour|day|week|month|year|(?:to[ -])?(?:the )?last|weekday|business|working|${WEEKDAY})\\b)`,
       ),
       '2nd',
     ],

@@ -78,6 +78,7 @@ export const clockWords = (): Rewrites => ({
     ),
     '$1$2$3',
   ],
+  theNoon: [/the (?:mid|noon)/, words('the (noon|midday|midnight)'), '$1'],
   thisMidnight: [/this (?:mid|noon)/, words('this (midnight|noon)'), 'today $1'],
   spacedMinutes: [
     /\d \d\d ?[ap]m/,
