@@ -2,8 +2,15 @@ import { spawnSync } from 'node:child_process'
 import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
+import { buildRelease } from '../../scripts/release.ts'
 import { bundleProject } from '../../src/tools/build/index.ts'
-import { type Bundle, bundleWorker, deployBundle, type Project } from '../../src/tools/runtime/index.ts'
+import {
+  type Bundle,
+  bundleWorker,
+  deployBundle,
+  type Project,
+  readProject,
+} from '../../src/tools/runtime/index.ts'
 import { objectClasses } from '../../src/tools/runtime/modules.ts'
 
 const BENCH = join(import.meta.dirname, '..')
@@ -42,8 +49,13 @@ export class Bundles {
     return this.#once('production', () => deployBundle(this.project))
   }
 
-  /** The same with one more cog, since no built-in one has a job that listens for events. */
-  /** With one of the cogs in `workers`. */
+  /** The same for the last release, built from git, with its own configuration and migrations. */
+  async release(): Promise<{ project: Project; bundle: Bundle }> {
+    const project = await readProject((await buildRelease()).root)
+    return { project, bundle: await this.#once('release', () => deployBundle(project)) }
+  }
+
+  /** Today's code with one of the cogs in `workers`. */
   withCog(name: string): Promise<Bundle> {
     const extraCogs = [join(BENCH, `workers/${name}.ts`)]
     return this.#once(name, async () => (await bundleProject(this.project, { extraCogs })).bundle)

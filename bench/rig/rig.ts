@@ -23,6 +23,8 @@ export interface RigOptions {
 interface BotOptions {
   /** Default: the production bundle. */
   bundle?: Bundle
+  /** Default: this checkout. */
+  project?: Project
   settings?: Record<string, string>
   controlled?: boolean
 }
@@ -53,7 +55,7 @@ export class Rig {
 
   /** Cogwork, with its commands registered at `sim`. */
   async cogwork(sim: Simulator, options: BotOptions = {}): Promise<LocalRuntime> {
-    const { project } = this.bundles
+    const { project = this.bundles.project } = options
     const bundle = options.bundle ?? (await this.bundles.production())
     const inspectorPort = this.#options.profile ? await freePort() : undefined
     const runtime = await LocalRuntime.start({

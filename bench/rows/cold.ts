@@ -22,7 +22,9 @@ export const cold: Row = async (rig) => {
     empty,
   }
   const date = String(rig.bundles.project.worker.compatibilityDate)
-  const starts = await interleave(scripts, rounds, (code) => startUpMs(code, date))
+  const starts = await interleave(scripts, rounds, (code) =>
+    startUpMs({ code, assets: [], inputs: [] }, date),
+  )
   const startUp = (name: keyof typeof starts): number[] => paired(starts[name], starts.empty, (a, b) => a - b)
 
   const contenders = { Cogwork: await rig.cogwork(sim), 'discord-hono': await rig.peer('discord-hono', sim) }

@@ -5,6 +5,7 @@ import { readSettingsFile } from '../runtime/settings-file.ts'
 import { bundleProject } from './bundle-project.ts'
 import { describeProblems, type Inspection, inspectBundle, requireDeployable } from './inspect.ts'
 import { manifestFile, renderManifest } from './manifest.ts'
+import { writeWorker } from './write-worker.ts'
 
 export interface BuildResult extends Inspection {
   /** Warnings, one line each. None of them stops a deploy. */
@@ -19,18 +20,20 @@ export async function inspectProject(options: { root?: string; env?: object } = 
   return { ...inspection, problems: [...notes, ...describeProblems(inspection.report)] }
 }
 
-/** Finds and checks a project's cogs and writes `.cogwork/cogs.ts`. Throws if the result must not be deployed. */
+/** Finds and checks a project's cogs and writes `.cogwork`. Throws if the result must not be deployed. */
 export async function buildProject(
   options: { root?: string; print?: (line: string) => void } = {},
 ): Promise<BuildResult> {
   const { print = console.log } = options
   const project = await readProject(options.root)
-  const { bundle, cogs, notes } = await bundleProject(project)
+  const isUploaded = project.output !== undefined
+  const { bundle, cogs, notes } = await bundleProject(project, { compact: isUploaded, sourceMap: isUploaded })
   // Local settings let configured cogs be checked too, but a cog that is ignored only here will still be deployed.
   const { COG_IGNORE, ...env } = readSettingsFile(join(project.root, '.dev.vars'))
   const { report, commands } = await inspectBundle(project, bundle, env)
   requireDeployable(report)
   await writeIfChanged(manifestFile(project.root), renderManifest(project.root, cogs))
+  if (project.output) await writeWorker(project.output, bundle)
 
   const problems = [...notes, ...describeProblems(report)]
   for (const problem of problems) print(`warning: ${problem}`)

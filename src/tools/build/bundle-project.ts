@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import type { BuildFailure, Message, Plugin } from 'esbuild'
 import { CogworkError } from '../../framework/core/errors.ts'
-import { type Bundle, bundleWorker } from '../runtime/bundle.ts'
+import { type Bundle, type BundleOptions, bundleWorker } from '../runtime/bundle.ts'
 import { isInside, relativePath } from '../runtime/files.ts'
 import { WORKER_GLOBAL } from '../runtime/harness/protocol.ts'
 import type { Project } from '../runtime/project.ts'
@@ -18,16 +18,17 @@ export interface ProjectBundle extends Omit<Discovery, 'helpers'> {
 /** Finds a project's cogs and bundles its Worker with them. A cog that cannot be bundled gets a `problem`. */
 export async function bundleProject(
   project: Project,
-  options: CogSelection & { sourceMap?: boolean } = {},
+  options: CogSelection & Pick<BundleOptions, 'sourceMap' | 'split' | 'compact'> = {},
 ): Promise<ProjectBundle> {
   const { root } = project
-  const { sourceMap } = options
+  const { sourceMap, compact, split = project.output !== undefined } = options
+  const form = { sourceMap, compact, split }
   const bundleCog = (entry: string): ReturnType<typeof bundleWorker> =>
     bundleWorker(project, { entry, plugins: [withoutFramework] })
   const bundleAll = (cogs: FoundCog[]): Promise<Bundle> => {
     const manifest = renderManifest(root, cogs)
-    const plugins = [useManifest(root, manifest), exposeWorker(root), resolveFromProject(root)]
-    return cachedBundle(project, [manifest, sourceMap], () => bundleWorker(project, { plugins, sourceMap }))
+    const plugins = [useManifest(root, manifest), exposeWorker(project), resolveFromProject(root)]
+    return cachedBundle(project, [manifest, form], () => bundleWorker(project, { plugins, ...form }))
   }
   const found = await discoverProject(project, options, async (file) => (await bundleCog(file)).exports)
   // esbuild stops at the first stage with errors, so setting some cogs aside can bring more faults to light.
@@ -112,7 +113,7 @@ function useManifest(root: string, contents: string): Plugin {
 }
 
 /** A Worker's main file exports only handlers and objects, so `inspect` is caught as `createWorker` returns it. */
-function exposeWorker(root: string): Plugin {
+function exposeWorker({ root, main }: Project): Plugin {
   const namespace = 'expose-worker'
   const contents = `export * from 'cogwork'
     import { createWorker as create } from 'cogwork'
@@ -121,9 +122,7 @@ function exposeWorker(root: string): Plugin {
     name: namespace,
     setup(builder) {
       builder.onResolve({ filter: /^cogwork$/ }, ({ importer, namespace: from }) =>
-        from === 'file' && importer === builder.initialOptions.entryPoints?.toString()
-          ? { path: 'cogwork', namespace }
-          : undefined,
+        from === 'file' && importer === main ? { path: 'cogwork', namespace } : undefined,
       )
       builder.onLoad({ filter: /./, namespace }, () => ({ contents, resolveDir: root }))
     },

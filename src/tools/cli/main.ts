@@ -78,7 +78,7 @@ program
 
 program
   .command('build')
-  .description('Find the cogs, write .cogwork/cogs.ts and check the command definitions')
+  .description('Find the cogs, check their commands and write the Worker into .cogwork')
   .action(async () => void (await (await import('../build/index.ts')).buildProject({})))
 
 targeted(program.command('deploy'))

@@ -119,7 +119,7 @@ export class DevBot {
     this.#sources = (await cogSources(project, { extraCogs })).sources
     const own = { ...project.vars, ...readSettingsFile(join(project.root, '.dev.vars')) }
     const settings = devSettings(own, sim, this.#fallbackAdminToken)
-    const { bundle, cogs, notes } = await bundleProject(project, { extraCogs, sourceMap: true })
+    const { bundle, cogs, notes } = await bundleProject(project, { extraCogs, sourceMap: true, split: false })
     const { report, commands } = await inspectBundle(project, bundle, settings)
     requireDeployable(report)
     // A trial, so that a list that Discord would refuse never replaces the running code.
@@ -200,8 +200,9 @@ export class DevBot {
   /** Points stack traces at the author's files instead of the bundle. */
   #withSourceLines(line: LogLine): LogLine {
     const locate = (place: string, row: string, column: string): string => {
-      if (!this.#build?.bundle.sourceMap) return place
-      this.#sourceMap ??= new SourceMap(JSON.parse(this.#build.bundle.sourceMap))
+      const map = this.#build?.bundle.sourceMaps?.['worker.js']
+      if (!map) return place
+      this.#sourceMap ??= new SourceMap(JSON.parse(map))
       const origin = this.#sourceMap.findOrigin(Number(row), Number(column))
       return 'fileName' in origin ? `${origin.fileName}:${origin.lineNumber}:${origin.columnNumber}` : place
     }

@@ -8,12 +8,16 @@ import type { Project } from './project.ts'
 
 /** A Worker's code, ready to run. */
 export interface Bundle {
+  /** The entry module, `worker.js`. */
   code: string
+  /** The other modules by name, when it is split. workerd compiles one only when it is imported. */
+  chunks?: Record<string, string>
   /** Text, data and WebAssembly files that the code imports by `name`. */
   assets: Asset[]
   /** Every file that went into it. */
   inputs: string[]
-  sourceMap?: string
+  /** By the name of each module. */
+  sourceMaps?: Record<string, string>
 }
 
 export interface Asset {
@@ -27,7 +31,13 @@ export interface BundleOptions {
   entry?: string
   plugins?: Plugin[]
   sourceMap?: boolean
+  /** Makes a module of each `import()`, and of what several of those share. */
+  split?: boolean
+  /** Leaves out comments and spaces. Names stay, since a stack in a log line is not put through a source map. */
+  compact?: boolean
 }
+
+export const ENTRY_MODULE = 'worker.js'
 
 export const ASSET_TYPES: Readonly<Record<string, Asset['type']>> = {
   '.txt': 'Text',
@@ -43,12 +53,17 @@ export async function bundleWorker(
   options: BundleOptions = {},
 ): Promise<Bundle & { exports: string[] }> {
   const assets = new Map<string, Asset>()
-  const { define, ...bundler } = project.bundler
+  const { define, minify, ...bundler } = project.bundler
   const { outputFiles, metafile } = await build({
     ...bundler,
-    entryPoints: [options.entry ?? project.main],
+    entryPoints: { worker: options.entry ?? project.main },
     absWorkingDir: project.root,
-    outfile: 'worker.js',
+    // Source maps name their files from here.
+    outdir: '.',
+    splitting: options.split,
+    minifyWhitespace: minify || options.compact,
+    minifySyntax: minify || options.compact,
+    minifyIdentifiers: minify,
     bundle: true,
     write: false,
     metafile: true,
@@ -67,15 +82,21 @@ export async function bundleWorker(
     logLevel: 'silent',
     plugins: [...(options.plugins ?? []), nodeModules, collectAssets(assets)],
   })
-  const output = (ending: string): string | undefined =>
-    outputFiles.find(({ path }) => path.endsWith(ending))?.text
+  const outputs = (ending: string): Record<string, string> =>
+    Object.fromEntries(
+      outputFiles
+        .filter(({ path }) => path.endsWith(ending))
+        .map(({ path, text }) => [basename(path, '.map'), text]),
+    )
+  const { [ENTRY_MODULE]: code = '', ...chunks } = outputs('.js')
   const sources = Object.keys(metafile.inputs).filter((input) => !/^[\w-]{2,}:|^\(disabled\)/.test(input))
   return {
-    code: output('.js') ?? '',
+    code,
+    chunks,
     assets: [...assets.values()],
     inputs: [...sources.map((input) => resolve(project.root, input)), ...assets.keys()],
-    sourceMap: output('.js.map'),
-    exports: metafile.outputs['worker.js']?.exports ?? [],
+    sourceMaps: outputs('.js.map'),
+    exports: metafile.outputs[ENTRY_MODULE]?.exports ?? [],
   }
 }
 

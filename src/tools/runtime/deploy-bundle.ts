@@ -25,12 +25,16 @@ export async function deployBundle(project: Project): Promise<Bundle> {
       },
     })
     const assets: Asset[] = []
+    const entry = `${parse(project.output ?? project.main).name}.js`
+    const chunks: Record<string, string> = {}
     for (const name of await readdir(folder)) {
+      if (name.endsWith('.js') && name !== entry) chunks[name] = await readFile(join(folder, name), 'utf8')
       const type = ASSET_TYPES[extname(name)]
       if (type) assets.push({ name, type, base64: await readFile(join(folder, name), 'base64') })
     }
     return {
-      code: await readFile(join(folder, `${parse(project.main).name}.js`), 'utf8'),
+      code: await readFile(join(folder, entry), 'utf8'),
+      chunks,
       assets,
       inputs: [],
     }

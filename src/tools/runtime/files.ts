@@ -13,8 +13,8 @@ export async function readIfPresent(file: string): Promise<string | undefined> {
 }
 
 /** Replaces a file in one step, so that no reader sees half of it. Watchers are not woken for the same text. */
-export async function writeIfChanged(file: string, text: string): Promise<void> {
-  if ((await readIfPresent(file)) === text) return
+export async function writeIfChanged(file: string, text: string | Buffer): Promise<void> {
+  if ((await readFile(file).catch(() => undefined))?.equals(Buffer.from(text))) return
   await mkdir(dirname(file), { recursive: true })
   const draft = `${file}.${randomUUID()}.tmp`
   await writeFile(draft, text)

@@ -48,6 +48,7 @@ export async function workerModules(
     ].join('\n'),
     'harness.js': await harnessCode,
     'worker.js': bundle.code,
+    ...bundle.chunks,
   }
   return [
     ...Object.entries(scripts).map(([name, contents]) => ({

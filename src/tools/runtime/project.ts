@@ -12,7 +12,10 @@ export interface Project {
   root: string
   configFile: string
   name: string
+  /** The Worker's source file. */
   main: string
+  /** The file that wrangler uploads, when `cogwork build` writes it. Undefined when wrangler bundles `main` itself. */
+  output: string | undefined
   vars: Record<string, Json>
   /** Undefined when there is no `DB` binding. */
   migrationsDir: string | undefined
@@ -27,6 +30,9 @@ export interface Project {
   /** Compatibility date, Cron Triggers and bindings, in Miniflare's terms. */
   worker: SourcelessWorkerOptions
 }
+
+const SOURCE = 'src/worker.ts'
+const OUTPUT = '.cogwork/worker/worker.js'
 
 /** In the order that wrangler looks for them. */
 const CONFIG_FILES = ['wrangler.json', 'wrangler.jsonc', 'wrangler.toml']
@@ -69,7 +75,8 @@ async function parseProject(root: string, configFile: string): Promise<Project> 
       cause,
     })
   }
-  if (!config.main) throw new CogworkError('bad-config', `Set main = "src/worker.ts" in ${configFile}.`)
+  if (!config.main) throw new CogworkError('bad-config', `Set main = "${SOURCE}" in ${configFile}.`)
+  const isBuilt = resolve(root, config.main) === join(root, OUTPUT)
   // `bindings` holds the secrets from .dev.vars, which must stay out of the cache.
   const { bindings, modulesRules, ...worker } =
     wrangler.unstable_getMiniflareWorkerOptions(config).workerOptions
@@ -78,7 +85,8 @@ async function parseProject(root: string, configFile: string): Promise<Project> 
     root,
     configFile,
     name: config.name ?? 'worker',
-    main: resolve(root, config.main),
+    main: resolve(root, isBuilt ? SOURCE : config.main),
+    output: isBuilt ? join(root, OUTPUT) : undefined,
     vars: config.vars,
     migrationsDir: database && resolve(root, database.migrations_dir ?? 'migrations'),
     migrationsTable: database?.migrations_table ?? 'd1_migrations',
@@ -86,7 +94,7 @@ async function parseProject(root: string, configFile: string): Promise<Project> 
       define: config.define,
       alias: config.alias ?? {},
       minify: config.minify ?? false,
-      keepNames: config.keep_names ?? true,
+      keepNames: config.keep_names ?? !isBuilt,
       tsconfig: config.tsconfig && resolve(root, config.tsconfig),
     },
     worker,

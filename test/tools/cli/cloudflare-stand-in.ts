@@ -47,13 +47,18 @@ export async function startCloudflare(project) {
     const metadata = JSON.parse(form.get('metadata'))
     account.writes.push('upload')
     const rows = await runtime.query('select name from d1_migrations').catch(() => [])
-    account.uploads.push({ ...metadata, applied: rows.map(({ name }) => name) })
+    const partsOf = (type) => [...form].filter(([, part]) => part.type === type)
+    const sourceMaps = partsOf('application/source-map').map(([name]) => name)
+    account.uploads.push({ ...metadata, sourceMaps, applied: rows.map(({ name }) => name) })
     migrationTag = metadata.migrations?.new_tag ?? migrationTag
     if (!metadata.keep_bindings?.includes('secret_text')) account.secrets = {}
     for (const { type, name, text } of metadata.bindings)
       if (type === 'secret_text') account.secrets[name] = text
     const code = await form.get(metadata.main_module).text()
-    await runtime.restart({ bundle: bundleOf(code), settings: account.secrets })
+    const chunks = {}
+    for (const [name, part] of partsOf('application/javascript+module'))
+      if (name !== metadata.main_module) chunks[name] = await part.text()
+    await runtime.restart({ bundle: { ...bundleOf(code), chunks }, settings: account.secrets })
     const id = randomUUID()
     return ok(c, { id, deployment_id: id, resources: { script: { etag: id } } })
   }

@@ -117,6 +117,9 @@ describe('a new account', SLOW, () => {
       { applied: migrations, observability: { enabled: true, traces: { enabled: false } } },
     ])
     expect(cloudflare.databases).toMatchObject([{ primary_location_hint: 'enam' }])
+    expect(cloudflare.uploads[0].sourceMaps).toEqual(
+      expect.arrayContaining(['worker.js.map', expect.stringMatching(/^remind-\w+\.js\.map$/)]),
+    )
     expect(cloudflare.crons).toEqual(['* * * * *'])
     const { OWNER_IDS, ...expected } = sim.settings
     expect(cloudflare.secrets).toEqual({ ...expected, ADMIN_TOKEN: adminToken, WEATHER_KEY })
