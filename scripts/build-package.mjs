@@ -12,7 +12,12 @@ const emit = ['--noEmit', 'false', '--noCheck', '--declaration', '--rootDir', 's
 
 rmSync(join(root, 'dist'), { recursive: true, force: true })
 // Each project imports a few files of the next, which writes them again with their own types.
-for (const project of ['src/tools/playground/page', 'src/tools', 'scripts/tsconfig.package.json']) {
+for (const project of [
+  'src/tools/playground/page',
+  'src/tools/runtime/meter',
+  'src/tools',
+  'scripts/tsconfig.package.json',
+]) {
   execFileSync(process.execPath, [tsc, '-p', project, ...emit], { cwd: root, stdio: 'inherit' })
 }
 cpSync(join(root, 'src'), join(root, 'dist'), {

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { nextReset, QUOTA_LABELS, type QuotaName } from '../../src/framework/core/quotas.ts'
 import type { ActiveFault, Fault } from '../../src/tools/simulator/index.ts'
 import { Random } from './random.ts'
 import type { Stage } from './stage.ts'
 
+const HOUR_MS = 3_600_000
 const SENDS = 'POST /channels/:id/messages'
 const DISCORD_FAULTS: [name: string, fault: Fault][] = [
   ['Discord: 429', { kind: 'rate-limit', probability: 0.02, retryAfterMs: 700 }],
@@ -71,10 +73,26 @@ export class Faults {
     const lost = sim.fault({ kind: 'drop', route: SENDS, times: LONG_OUTAGE.lostAnswers })
     const down = sim.fault({ kind: 'server-error', status: 503, route: /\/channels\//, times: Infinity })
     await Promise.all([settled(), this.#outage])
-    await this.#advanceTo(runtime.now() + LONG_OUTAGE.hours * 3_600_000)
+    await this.#advanceTo(runtime.now() + LONG_OUTAGE.hours * HOUR_MS)
     for (const fault of [lost, down]) fault.clear()
     this.#count(`Discord: down for ${LONG_OUTAGE.hours} hours`)
     this.#count('Discord: accepts, then is down until the nonce lapses', lost.hits)
+  }
+
+  /** Spends a quota an hour before midnight UTC, with a life's work under way, and waits for the next day. */
+  async exhaust(quota: QuotaName, work: () => Promise<unknown>): Promise<void> {
+    const { runtime } = this.#stage
+    const midnight = nextReset(runtime.now() + HOUR_MS)
+    await this.#outage
+    await this.#advanceTo(midnight - HOUR_MS)
+    await work()
+    await runtime.spendQuota(quota)
+    // The sweep, which needs the Cron Trigger, restores the alarms that could not be set meanwhile.
+    for (const minutes of [-50, -30, -10, 3, 4, 5]) {
+      await this.#advanceTo(Math.max(runtime.now(), midnight + minutes * 60_000))
+      await runtime.cron().catch(() => {})
+    }
+    this.#count(`Quota spent: ${QUOTA_LABELS[quota]}`)
   }
 
   /** Stops every fault, and gives the counts. */

@@ -4,6 +4,7 @@ import { KINDS, type Verdict } from './judge.ts'
 import { type ChaosOptions, type ChaosResult, type Finding, findings, runChaos } from './run.ts'
 
 const FULL = { kills: 240, firings: 20_000 }
+const QUOTA_KILLS = 8
 const CONTROL_KILLS = 10
 /** What the judge must find once a safeguard is gone. */
 const SYMPTOMS: Record<NonNullable<ChaosOptions['without']>, Finding> = { nonces: 'doubled', sweep: 'lost' }
@@ -13,11 +14,12 @@ function wholeNumber(text: string): number {
   throw new InvalidArgumentError('Give a whole number of at least 1.')
 }
 
-const { seed, kills, without, controls, verbose } = new Command('npm run chaos --')
+const { seed, kills, without, quotas, controls, verbose } = new Command('npm run chaos --')
   .description('Run the bot under faults, and judge it by the messages that Discord holds.')
   .option('--seed <number>', 'chooses the work and the faults', wholeNumber, 1)
   .option('--kills <number>', 'how often to kill the runtime', wholeNumber, FULL.kills)
   .addOption(new Option('--without <safeguard>', 'make one run with this off').choices(Object.keys(SYMPTOMS)))
+  .option('--quotas', 'enforce the free plan, and spend each of its quotas: a run of 8 kills')
   .option('--no-controls', 'leave out the two runs that must fail')
   .option('--verbose', "also show the bot's warnings, and each try at a message that went wrong")
   .parse()
@@ -85,14 +87,14 @@ function conclude(passed: boolean, claim: string): void {
   if (!passed) process.exitCode = 1
 }
 
-const result = await run({ seed, kills, without })
+const result = await run({ seed, kills: quotas ? QUOTA_KILLS : kills, without, quotas })
 conclude(
   Object.values(findings(result)).flat().length === 0,
   'nothing lost, doubled, early, stale, out of order, stuck or in dispute',
 )
-if (kills >= FULL.kills)
+if (kills >= FULL.kills && !quotas)
   conclude(expectedIn(result) >= FULL.firings, `at least ${FULL.firings} firings and events`)
-for (const safeguard of controls && !without ? (['nonces', 'sweep'] as const) : []) {
+for (const safeguard of controls && !without && !quotas ? (['nonces', 'sweep'] as const) : []) {
   const control = findings(await run({ seed, kills: CONTROL_KILLS, without: safeguard }))
   conclude(
     control[SYMPTOMS[safeguard]].length > 0,

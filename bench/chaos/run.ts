@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { FREE_QUOTAS, type QuotaName } from '../../src/framework/core/quotas.ts'
 import type { LogLine } from '../../src/tools/runtime/index.ts'
 import { textOf } from '../../src/tools/simulator/index.ts'
 import { drainGateway } from '../../src/tools/testing/gateway-waits.ts'
@@ -15,6 +16,8 @@ export interface ChaosOptions {
   kills: number
   /** A safeguard to take away, which the judge must then notice. */
   without?: 'nonces' | 'sweep'
+  /** Enforces the free plan, and spends each of its quotas in turn, one in each of the first lives. */
+  quotas?: boolean
   onProgress?(text: string): void
 }
 
@@ -40,8 +43,14 @@ const CRON_EVERY_LIVES = 3
 const CALM_MINUTES = 30
 
 /** Runs the workload under faults, lets the bot catch up, and judges what Discord and storage then hold. */
-export async function runChaos({ seed, kills, without, onProgress }: ChaosOptions): Promise<ChaosResult> {
-  const stage = await openStage()
+export async function runChaos({
+  seed,
+  kills,
+  without,
+  quotas,
+  onProgress,
+}: ChaosOptions): Promise<ChaosResult> {
+  const stage = await openStage(quotas ? {} : undefined)
   try {
     const { sim, runtime } = stage
     if (without === 'nonces') sim.rules.nonceWindowMs = 0
@@ -60,7 +69,11 @@ export async function runChaos({ seed, kills, without, onProgress }: ChaosOption
       // On a slow machine a life lasts until most of its orders are in, or work would pile up without end.
       await Promise.all([sleep(spanMs), most(orders, 0.7)])
       await faults.end(life)
-      if (!without) await faults.pause(life, () => workload.finished())
+      const quota = quotas && (Object.keys(FREE_QUOTAS) as QuotaName[])[life]
+      if (quota) {
+        await workload.finished()
+        await faults.exhaust(quota, () => most(workload.give(LIFE_MS.least), 0.9))
+      } else if (!without) await faults.pause(life, () => workload.finished())
       onProgress?.(`${life + 1} of ${kills} kills, ${sim.posts().length} messages`)
     }
     const postsUnderFaults = sim.posts().length

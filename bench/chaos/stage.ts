@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { bundleProject, readProject } from '../../src/tools/build/index.ts'
-import { type Bundle, connect, LocalRuntime } from '../../src/tools/runtime/index.ts'
+import { type Bundle, connect, LocalRuntime, type RuntimeOptions } from '../../src/tools/runtime/index.ts'
 import { attachGateway, type GatewayServer } from '../../src/tools/simulator/gateway/index.ts'
 import { Simulator, serveSimulator } from '../../src/tools/simulator/index.ts'
 
@@ -22,7 +22,7 @@ const ADMIN_TOKEN = 'admin-token-for-chaos'
 /** Discord's 3 s would turn a slow restart into an order that nobody checks. */
 const DEADLINE_MS = 30_000
 
-export async function openStage(): Promise<Stage> {
+export async function openStage(quotas?: RuntimeOptions['quotas']): Promise<Stage> {
   const project = await readProject(join(import.meta.dirname, '../..'))
   const withCog = (name: string) => ({ extraCogs: [join(import.meta.dirname, '../workers', name)] })
   const minified = { ...project, bundler: { ...project.bundler, minify: true, keepNames: false } }
@@ -44,7 +44,7 @@ export async function openStage(): Promise<Stage> {
       ADMIN_TOKEN,
       GATEWAY_INTENTS: 'GUILDS,GUILD_MESSAGES,MESSAGE_CONTENT',
     }
-    const started = await LocalRuntime.start({ project, bundle, settings, controlled: true })
+    const started = await LocalRuntime.start({ project, bundle, settings, controlled: true, quotas })
     runtime = started
     const api: Stage['api'] = (path, init) =>
       started.fetch(path, { ...init, headers: { ...init?.headers, authorization: `Bearer ${ADMIN_TOKEN}` } })

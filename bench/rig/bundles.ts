@@ -69,7 +69,7 @@ export class Bundles {
   /** `bundle` inside the meter. Times taken on it mean nothing. */
   async metered(bundle: Bundle): Promise<Bundle> {
     const contents = [
-      "import { meterHandler, meterObject } from './workers/meter.ts'",
+      "import { meterHandler, meterObject } from '../src/tools/runtime/meter/meter.ts'",
       "import * as worker from 'measured'",
       'export default meterHandler(worker.default)',
       ...objectClasses(this.project).map(

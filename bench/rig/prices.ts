@@ -1,5 +1,5 @@
 // Cloudflare's published prices in December 2026, and what a bot of a given size would be billed.
-import type { Tally } from '../workers/tally.ts'
+import type { Tally } from '../../src/tools/runtime/tally.ts'
 
 export interface Meter {
   name: string

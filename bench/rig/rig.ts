@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Bundle, LocalRuntime, type Project } from '../../src/tools/runtime/index.ts'
+import { METER_PATH, type Tally } from '../../src/tools/runtime/tally.ts'
 import { Simulator, type SimulatorOptions, serveSimulator } from '../../src/tools/simulator/index.ts'
-import { METER_PATH, type Tally } from '../workers/tally.ts'
 import type { Bundles, PeerName } from './bundles.ts'
 import { cpuMs } from './cpu.ts'
 import { freePort, profile } from './profile.ts'
@@ -23,6 +23,8 @@ export interface RigOptions {
 interface BotOptions {
   /** Default: the production bundle. */
   bundle?: Bundle
+  /** The project that `bundle` was built from, if it is not this one. */
+  project?: Project
   /** Default: this checkout. */
   project?: Project
   settings?: Record<string, string>

@@ -6,28 +6,30 @@ import { quiet, type Row } from '../rig/rig.ts'
 import { startUpMs } from '../rig/start-up.ts'
 import { figure, interleave, median, paired, pluck, spread } from '../rig/stats.ts'
 
-const BUDGET = { startMs: 50, requestMs: 10 }
+/** As shares of the release's CPU. */
+const TARGET = { start: 0.6, firstRequest: 0.4 }
+const REQUEST_MS = 10
 const DAY_MS = 86_400_000
 
 export const cold: Row = async (rig) => {
   const [rounds, warmRounds, perRound] = rig.size([21, 7, 40], [2, 2, 5])
   const sim = await rig.discord()
-  const ours = (await rig.bundles.production()).code
-  const empty = (await rig.bundles.peer('empty')).code
-  const scripts = {
-    Cogwork: ours,
-    'discord-hono': (await rig.bundles.peer('discord-hono')).code,
-    padded: `${empty}\n//${'x'.repeat(ours.length)}`,
-    unused: `${empty}\nfunction never() {${ours.replace(/^(import|export) [^;]*;/gm, '')}\n}`,
-    empty,
+  const release = await rig.bundles.release()
+  const bundles = {
+    Cogwork: await rig.bundles.production(),
+    'The release': release.bundle,
+    'discord-hono': await rig.bundles.peer('discord-hono'),
+    empty: await rig.bundles.peer('empty'),
   }
   const date = String(rig.bundles.project.worker.compatibilityDate)
-  const starts = await interleave(scripts, rounds, (code) =>
-    startUpMs({ code, assets: [], inputs: [] }, date),
-  )
+  const starts = await interleave(bundles, rounds, (bundle) => startUpMs(bundle, date))
   const startUp = (name: keyof typeof starts): number[] => paired(starts[name], starts.empty, (a, b) => a - b)
 
-  const contenders = { Cogwork: await rig.cogwork(sim), 'discord-hono': await rig.peer('discord-hono', sim) }
+  const contenders = {
+    'The release': await rig.cogwork(sim, release),
+    Cogwork: await rig.cogwork(sim),
+    'discord-hono': await rig.peer('discord-hono', sim),
+  }
   const { Cogwork: bot } = contenders
   const remind = async (seat?: Seat): Promise<void> => {
     const { text } = await sim.command('/remind add when:tomorrow at 9am text:tea', seat)
@@ -37,17 +39,18 @@ export const cold: Row = async (rig) => {
     await runtime.restart({ migrate: false })
     // Local D1 is a Worker in the same process. Starting it is not the bot's cost.
     await runtime.query('select 1')
-    if (runtime === bot) sim.connect(bot.url)
+    sim.connect(runtime.url)
   }
 
-  const firstReminders: number[] = []
   const samples = await interleave(contenders, rounds, async (runtime) => {
     await restart(runtime)
     const requests = await signedRequests(sim, '/ping', 1)
     const reply = await timed(runtime, () => drive(runtime.url, requests, 1))
-    if (runtime === bot) firstReminders.push((await timed(bot, () => remind(addSeats(sim, 1)[0]))).cpuMs)
-    return reply
+    const reminds = runtime !== contenders['discord-hono']
+    const reminder = reminds ? await timed(runtime, () => remind(addSeats(sim, 1)[0])) : undefined
+    return { ...reply, reminderMs: reminder?.cpuMs ?? 0 }
   })
+  sim.connect(bot.url)
 
   const remindAll = async (seats: Seat[]): Promise<void> => {
     for (const seat of seats) await remind(seat)
@@ -71,31 +74,33 @@ export const cold: Row = async (rig) => {
     await during(() => remindAll(addSeats(sim, perRound)))
     await restart(bot)
     await during(() => sim.command('/ping'))
+    await during(() => remind(addSeats(sim, 1)[0]))
   })
 
-  const rows = (['Cogwork', 'discord-hono'] as const).map((name) => [
+  const rows = (['Cogwork', 'The release', 'discord-hono'] as const).map((name) => [
     name,
-    figure(Buffer.byteLength(scripts[name]) / 1024),
     spread(startUp(name), 1),
     spread(pluck(samples[name], 'cpuMs'), 1),
-    spread(pluck(samples[name], 'wallMs'), 1),
+    name === 'discord-hono' ? '' : spread(pluck(samples[name], 'reminderMs'), 1),
   ])
+  const against = (what: string, share: number, of: (name: 'Cogwork' | 'The release') => number[]) => {
+    const ratios = paired(of('Cogwork'), of('The release'))
+    return {
+      target: `${what}: at most ${share}× the release's CPU`,
+      measured: `${spread(ratios, 2)} ×`,
+      met: median(ratios) <= share,
+    }
+  }
   return {
     tables: [
       {
         title: `Cold start: ${rounds} rounds. Start-up is workerd's CPU beyond that for an empty Worker`,
-        rows: [
-          ['', 'Bundle, KB', 'Start-up CPU, ms', 'First /ping CPU, ms', 'First /ping, ms'],
-          ...rows,
-          ["A comment of Cogwork's size", figure(ours.length / 1024), spread(startUp('padded'), 1)],
-          ["Cogwork's code, never run", figure(ours.length / 1024), spread(startUp('unused'), 1)],
-        ],
+        rows: [['CPU, ms', 'Start-up', 'First /ping', 'First /remind add'], ...rows],
       },
       {
         title: "/remind add: all of workerd's CPU, so the Worker, the job's object and local D1 together",
         rows: [
           ['', 'CPU, ms'],
-          ['First after a start', spread(firstReminders, 1)],
           [`Warm: ${warmRounds} rounds of ${perRound}`, spread(warm.ours, 1)],
           ['Creating a bare object with an alarm', spread(warm.bare, 1)],
           ['Warm, beyond that', spread(beyondBare, 1)],
@@ -103,15 +108,13 @@ export const cold: Row = async (rig) => {
       },
     ],
     verdicts: [
+      against('Start-up', TARGET.start, startUp),
+      against('The first /ping', TARGET.firstRequest, (name) => pluck(samples[name], 'cpuMs')),
+      against('The first /remind add', TARGET.firstRequest, (name) => pluck(samples[name], 'reminderMs')),
       {
-        target: `Start-up: under ${BUDGET.startMs} ms of CPU`,
-        measured: `${figure(median(startUp('Cogwork')), 1)} ms`,
-        met: median(startUp('Cogwork')) < BUDGET.startMs,
-      },
-      {
-        target: `A warm /remind add: within ${BUDGET.requestMs} ms of CPU`,
+        target: `A warm /remind add: within ${REQUEST_MS} ms of CPU`,
         measured: `${figure(median(beyondBare), 1)} ms beyond a bare object, with the job's own code and D1`,
-        met: median(beyondBare) <= BUDGET.requestMs,
+        met: median(beyondBare) <= REQUEST_MS,
       },
     ],
   }

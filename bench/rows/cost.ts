@@ -1,11 +1,11 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
+import type { Tally } from '../../src/tools/runtime/tally.ts'
 import { addListeners } from '../rig/listeners.ts'
 import { type Day, freeRoom, METERS, monthlyBill, usage } from '../rig/prices.ts'
 import { type Rig, type Row, tallyOf } from '../rig/rig.ts'
 import { figure } from '../rig/stats.ts'
-import type { Tally } from '../workers/tally.ts'
 
 const MINUTE_MS = 60_000
 const HOUR_MS = 60 * MINUTE_MS

@@ -88,9 +88,12 @@ export const paced: Row = async (rig) => {
     ],
     verdicts: [
       {
-        target: 'Paced: done within 1.1× the floor',
-        measured: `${figure(median(last) / floorMs, 2)} ×`,
-        met: median(last) <= 1.1 * floorMs,
+        target: 'Paced: done within 1.08× the floor in every round',
+        measured: `${spread(
+          last.map((ms) => ms / floorMs),
+          2,
+        )} ×`,
+        met: Math.max(...last) <= 1.08 * floorMs,
       },
       {
         target: 'Paced: under 1% answered 429',

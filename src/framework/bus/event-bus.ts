@@ -3,6 +3,7 @@ import { Alarm } from '../core/alarm.ts'
 import type { Env } from '../core/env.ts'
 import { JobError, refuseLongChain } from '../core/job-error.ts'
 import { LIMITS } from '../core/limits.ts'
+import { afterFault } from '../core/quotas.ts'
 import type { Scope } from '../core/scope.ts'
 import type { BatchWatcher, BusStub, Subscription } from '../events/bus-stub.ts'
 import type { LoggedEvent, Lookback } from '../events/event-log.ts'
@@ -13,7 +14,6 @@ import { describeError, log } from '../telemetry/log.ts'
 import type { BusServices } from './batcher.ts'
 import { Bus, busExists } from './bus.ts'
 
-const FAULT_RETRY_MS = 30_000
 /** A command's job and that job's event are not yet a chain. */
 const UNCHAINED_DEPTH = 2
 
@@ -79,7 +79,7 @@ export abstract class EventBus extends DurableObject<Env> implements BusStub {
         error: describeError(error),
       })
       this.#bus = undefined
-      this.#alarm.set(Date.now() + FAULT_RETRY_MS)
+      this.#alarm.set(afterFault(error, Date.now()))
     }
   }
 

@@ -2,6 +2,7 @@
 import { CogworkError, causeChain, messageOf } from './errors.ts'
 
 const DAY_MS = 86_400_000
+const FAULT_RETRY_MS = 30_000
 /** Clocks differ, and jobs that have all waited for midnight should not come back at one instant. */
 const AFTER_RESET_MS = { least: 5000, spread: 55_000 }
 /** The plan may be upgraded at any time, so a refusal is not believed for long. */
@@ -65,6 +66,10 @@ export function asSpent(cause: unknown): CogworkError | undefined {
   const error = new CogworkError('plan-spent', messageOf(cause), { retryable: true })
   return Object.assign(error, { retryAfterMs: afterReset(now) - now })
 }
+
+/** When an alarm whose work threw is to ring again. Ringing on against a spent quota would use up another. */
+export const afterFault = (error: unknown, now: number): number =>
+  asSpent(error) ? afterReset(now) : now + FAULT_RETRY_MS
 
 /** The quotas that have refused something in this isolate in the last few minutes. It makes no call. */
 export function recentlySpent(now = Date.now()): QuotaName[] {

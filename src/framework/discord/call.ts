@@ -5,7 +5,7 @@ import { isRecord } from '../core/json.ts'
 import { refuse } from './checks.ts'
 import { truncate } from './format.ts'
 import { DISCORD_LIMITS } from './limits.ts'
-import { checkModal, type MessageInput, type ModalInput, prepareMessage } from './message.ts'
+import { type AnyMessage, checkModal, type ModalInput, prepareMessage } from './message.ts'
 import { type Route, routeOf } from './route.ts'
 import { detachFiles, type FileInput, type FormFile } from './upload.ts'
 
@@ -74,7 +74,7 @@ function withFiles(message: unknown, files: readonly FileInput[] = []): unknown 
 function prepareBody(route: string, input: unknown, options: CallOptions): Pick<Call, 'body' | 'files'> {
   const { files: given, formFiles = [] } = options
   const prepare = (message: unknown, edit: boolean, more = given) =>
-    detachFiles(prepareMessage(withFiles(message, more) as MessageInput, { edit, uploads: formFiles.length }))
+    detachFiles(prepareMessage(withFiles(message, more) as AnyMessage, { edit, uploads: formFiles.length }))
   if (NEW_MESSAGE.test(route) || EDITED_MESSAGE.test(route)) {
     const { message, files } = prepare(input, route.startsWith('PATCH'))
     return { body: message, files }

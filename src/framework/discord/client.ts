@@ -4,7 +4,7 @@ import type { Scope } from '../core/scope.ts'
 import { type DiscordApi, lazyApi } from './api.ts'
 import { type CallOptions, identify, prepareCall, type RequestOptions } from './call.ts'
 import { DiscordError } from './errors.ts'
-import { type MessageInput, prepareMessage } from './message.ts'
+import { type AnyMessage, prepareMessage } from './message.ts'
 import type { Poster } from './post-once.ts'
 import { postOnce } from './post-once.ts'
 import type { Rest } from './rest.ts'
@@ -50,12 +50,12 @@ export class Discord {
   }
 
   /** Posts to a channel or thread. Nobody is pinged unless `allowed_mentions` says so. */
-  async send(channelId: string, message: MessageInput): Promise<APIMessage> {
+  async send(channelId: string, message: AnyMessage): Promise<APIMessage> {
     return this.#call('discord.send', 'POST', `${channelPath(channelId)}/messages`, message)
   }
 
   /** Sends a direct message. A person who does not accept them gives the kind `cannot-dm`. */
-  async dm(userId: string, message: MessageInput): Promise<APIMessage> {
+  async dm(userId: string, message: AnyMessage): Promise<APIMessage> {
     const body = prepareMessage(message)
     const recipient = { recipient_id: snowflake(userId, 'user') }
     const channel = await this.#call<APIChannel>('discord.open-dm', 'POST', '/users/@me/channels', recipient)
@@ -63,7 +63,7 @@ export class Discord {
   }
 
   /** Changes the given fields of one of the bot's messages. */
-  async edit(channelId: string, messageId: string, message: MessageInput): Promise<APIMessage> {
+  async edit(channelId: string, messageId: string, message: AnyMessage): Promise<APIMessage> {
     return this.#call('discord.edit', 'PATCH', messagePath(channelId, messageId), message)
   }
 

@@ -18,8 +18,11 @@ export type MessageFields = Omit<MessageBody, 'embeds' | 'components'> & {
   components?: Built<APIMessageTopLevelComponent>[] | undefined
 }
 
-/** A message: its text, or Discord's own message body with any `files`. Embeds and components may be builders. */
-export type MessageInput = string | MessageBody | MessageFields
+/** A message: its text, or Discord's own message body with any `files`. */
+export type MessageInput = string | MessageBody
+
+/** What the calls that take a message accept: embeds and components may be builders too. */
+export type AnyMessage = MessageInput | MessageFields
 
 /** A form: Discord's own modal body, or a builder of one. */
 export type ModalInput =
@@ -73,7 +76,7 @@ function checkLayout(body: MessageBody): boolean {
   return layout
 }
 
-function readBody(input: MessageInput): MessageBody {
+function readBody(input: AnyMessage): MessageBody {
   if (typeof input === 'string') return { content: input }
   if (typeof input !== 'object' || input === null) refuse('the message', 'must be a string or an object')
   const { embeds, components } = input
@@ -89,7 +92,7 @@ function readBody(input: MessageInput): MessageBody {
  * `uploads` counts the files that travel beside it.
  */
 export function prepareMessage(
-  input: MessageInput,
+  input: AnyMessage,
   { edit = false, uploads = 0 }: { edit?: boolean; uploads?: number } = {},
 ): MessageBody {
   const body = readBody(input)

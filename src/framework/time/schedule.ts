@@ -1,15 +1,15 @@
 import type { Span } from './zone.ts'
 
 interface Common {
-  /** The format of this stored value. It is 2 only where the schedule says something that format 1 cannot. */
-  v: 1 | 2
+  /** The format of this stored value. */
+  v: 1
   /** An IANA name, or a fixed offset such as `+05:30`. */
   zone: string
   /** Nothing runs before this instant. Instants are milliseconds since 1970. */
   start?: number
   /** Nothing runs after this instant. */
   until?: number
-  /** Days on which a repeat does not run. Format 2. */
+  /** Days on which a repeat does not run. */
   except?: Exception[]
 }
 
@@ -31,15 +31,15 @@ export interface DayRule {
   weekdays?: number[]
   /** Which of those weekdays in the month: 1 to 5, or -1 for the last. Format 2 counts on to -5. */
   nth?: number[]
-  /** Like `nth`, but all the weekdays are counted together, as in "the last working day". Format 2. */
+  /** Like `nth`, but all the weekdays are counted together, as in "the last working day". */
   places?: number[]
   /** Days of the month. One past the month's end means its last day. In format 2, -2 is the day before that. */
   dates?: number[]
   /** 1 to 12. */
   months?: number[]
-  /** Days of the year: 1 to 366, or -1 for the last. Format 2. */
+  /** Days of the year: 1 to 366, or -1 for the last. */
   yearDays?: number[]
-  /** ISO weeks: 1 to 53. Format 2. */
+  /** ISO weeks: 1 to 53. */
   weeks?: number[]
   /** Only in every `count`th day, week, month or (in format 2) year, counted from the one that holds day `from`. */
   stride?: { unit: 'day' | 'week' | 'month' | 'year'; count: number; from: number }
@@ -112,14 +112,6 @@ function hasShape(value: Fields): boolean {
   return value.kind === 'cron' && typeof value.expression === 'string'
 }
 
-/** The oldest format that can hold a schedule. Code that knows only format 1 refuses the rest, and never runs them wrongly. */
-export function formatOf(schedule: Schedule): Schedule['v'] {
-  const { nth, dates, places, yearDays, weeks, stride }: DayRule =
-    schedule.kind === 'calendar' ? schedule.days : {}
-  const countsBack = nth?.some((which) => which < -1) || dates?.some((date) => date < 0)
-  return schedule.except || places || yearDays || weeks || countsBack || stride?.unit === 'year' ? 2 : 1
-}
-
 /**
  * Whether a value, such as one read from storage, is a schedule in a format that this version knows.
  *
@@ -128,5 +120,5 @@ export function formatOf(schedule: Schedule): Schedule['v'] {
  * if (isSchedule(stored)) upcoming(stored, new Date(), 3)
  */
 export function isSchedule(value: unknown): value is Schedule {
-  return isObject(value) && hasShape(value) && value.v === formatOf(value as unknown as Schedule)
+  return isObject(value) && hasShape(value) && value.v === 1
 }

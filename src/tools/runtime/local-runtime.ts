@@ -4,8 +4,9 @@ import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import type { Json } from 'miniflare'
 import { CogworkError } from '../../framework/core/errors.ts'
+import { FREE_QUOTAS, type QuotaName } from '../../framework/core/quotas.ts'
 import type { Bundle } from './bundle.ts'
-import type { HarnessState, StepRequest, StoredObject } from './harness/protocol.ts'
+import type { HarnessState, PlanState, StepRequest, StoredObject } from './harness/protocol.ts'
 import { type LogLine, parseLogLine } from './log-line.ts'
 import { applyMigrations } from './migrations.ts'
 import type { Project } from './project.ts'
@@ -26,13 +27,15 @@ export interface RuntimeOptions {
   controlled?: boolean
   /** How far ahead of the real time a controlled clock starts. */
   clockOffsetMs?: number
+  /** Enforces the free plan on a controlled runtime, with any quotas that are given in place of Cloudflare's. */
+  quotas?: Partial<Record<QuotaName, number>>
   onLog?(line: LogLine): void
 }
 
 /** What a restart may change. */
 export type RuntimeChanges = Partial<Pick<RuntimeOptions, 'project' | 'bundle' | 'settings' | 'migrate'>>
 
-const LIMITS = { settleMs: 45_000, logLines: 50_000, realWaitMs: 3_600_000 }
+const LIMITS = { settleMs: 45_000, logLines: 50_000, realWaitMs: 3_600_000, openObjects: 1000 }
 
 /** A Worker on real workerd, with D1 and Durable Objects on disk, that can be killed and started again. */
 export class LocalRuntime {
@@ -53,6 +56,8 @@ export class LocalRuntime {
     this.#options = options
     this.stateDir = resolve(options.stateDir ?? mkdtempSync(join(tmpdir(), 'cogwork-state-')))
     this.#harness = { offsetMs: options.clockOffsetMs ?? 0, databaseDown: false, alarms: [] }
+    if (options.quotas)
+      this.#harness.plan = { limits: { ...FREE_QUOTAS, ...options.quotas }, used: {}, resetsAt: 0 }
   }
 
   static async start(options: RuntimeOptions): Promise<LocalRuntime> {
@@ -147,6 +152,25 @@ export class LocalRuntime {
     if (this.#workerd) await this.#despiteCrashes((workerd) => workerd.call('setDatabaseDown', down))
   }
 
+  /** What has been used of each daily quota. A crash loses what was counted since this was last asked, or the clock moved. */
+  async quotaUse(): Promise<PlanState['used']> {
+    return { ...(await this.#readPlan()).used }
+  }
+
+  /** Uses up the rest of a quota, until midnight UTC. */
+  async spendQuota(quota: QuotaName): Promise<void> {
+    const plan = await this.#readPlan()
+    plan.used[quota] = plan.limits[quota]
+    await this.#despiteCrashes((workerd) => workerd.call('plan', plan))
+  }
+
+  async #readPlan(): Promise<PlanState> {
+    const plan = await this.#despiteCrashes((workerd) => workerd.call('plan', undefined))
+    if (!plan) throw new CogworkError('no-plan', "No quota is enforced. Start the bot with `plan: 'free'`.")
+    this.#harness.plan = plan
+    return plan
+  }
+
   /** Deletes an object's alarm unless it is due before `notBefore`, as the platform rarely does. Says whether it did. */
   async loseAlarm(binding: string, name: string, notBefore: number): Promise<boolean> {
     this.#requireControl()
@@ -156,9 +180,15 @@ export class LocalRuntime {
   /** The keyed storage and the alarm of every object in a namespace. */
   async readObjects(binding: string): Promise<StoredObject[]> {
     this.#requireControl()
-    const workerd = await this.#running()
-    const objects = (await workerd.objects()).filter((object) => object.binding === binding)
-    return workerd.call('readObjects', objects)
+    const objects = (await (await this.#running()).objects()).filter((object) => object.binding === binding)
+    const stored: StoredObject[] = []
+    for (let from = 0; from < objects.length; from += LIMITS.openObjects) {
+      // Each object that is open holds several files, of which a process may have only so many.
+      if (objects.length > LIMITS.openObjects) await this.restart({ migrate: false })
+      const some = objects.slice(from, from + LIMITS.openObjects)
+      stored.push(...(await (await this.#running()).call('readObjects', some)))
+    }
+    return stored
   }
 
   /** Waits until no request is being handled and no alarm is due or running. */
@@ -180,6 +210,7 @@ export class LocalRuntime {
     // workerd holds the remaining alarms by the real clock, on which they have all come closer.
     // Those that nobody would wait for in real time can stay as they are until a later step finds them due.
     await this.#step(this.#harness.alarms.filter(({ at }) => at < target + LIMITS.realWaitMs))
+    if (this.#harness.plan) await this.#readPlan()
   }
 
   async #step(rearm: StepRequest['rearm']): Promise<void> {

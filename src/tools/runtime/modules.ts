@@ -7,7 +7,7 @@ import type { Project } from './project.ts'
 
 export const CONTROL_ENTRYPOINT = 'CogworkControl'
 
-let harnessCode: Promise<string> | undefined
+const bundled = new Map<string, Promise<string>>()
 
 /** The project's own Durable Object classes. */
 export function objectClasses(project: Project): { binding: string; className: string }[] {
@@ -23,30 +23,39 @@ export async function workerModules(
   bundle: Bundle,
   options: HarnessOptions,
 ): Promise<V4ModuleDefinition[]> {
-  harnessCode ??= bundleHarness()
+  const metered = options.state?.plan !== undefined
+  const meter = (wrap: string, value: string): string => (metered ? `meter.${wrap}(${value})` : value)
+  const importMeter = metered ? "import * as meter from './meter.js'" : 'const meter = {}'
   const bindings = new Map(objectClasses(project).map(({ binding, className }) => [className, binding]))
   const wrappers = [...bindings].map(
     ([className, binding]) =>
       `export const ${className} = worker.${className}.prototype instanceof DurableObject
-        ? harness.timeline.wrapObject(worker.${className}, ${JSON.stringify(binding)}) : worker.${className}`,
+        ? harness.timeline.wrapObject(${meter('meterObject', `worker.${className}`)}, ${JSON.stringify(binding)})
+        : ${meter('meterObject', `worker.${className}`)}`,
   )
   const scripts = {
     'entry.js': [
       "import { DurableObject } from 'cloudflare:workers'",
       "import harness from './start.js'",
+      importMeter,
       "import * as worker from './worker.js'",
       "export * from './worker.js'",
       `export const ${CONTROL_ENTRYPOINT} = harness.control`,
       ...(options.state
-        ? ['export default harness.timeline.wrapHandler(worker.default)', ...wrappers]
+        ? [
+            `export default harness.timeline.wrapHandler(${meter('meterHandler', 'worker.default')})`,
+            ...wrappers,
+          ]
         : ['export default worker.default']),
     ].join('\n'),
     'start.js': [
       "import { env } from 'cloudflare:workers'",
       "import { createHarness } from './harness.js'",
-      `export default createHarness(env, ${JSON.stringify(options)})`,
+      importMeter,
+      `export default createHarness(env, ${JSON.stringify(options)}, meter.ledger)`,
     ].join('\n'),
-    'harness.js': await harnessCode,
+    'harness.js': await bundleOnce('harness'),
+    ...(metered && { 'meter.js': await bundleOnce('meter') }),
     'worker.js': bundle.code,
     ...bundle.chunks,
   }
@@ -64,13 +73,17 @@ export async function workerModules(
   ]
 }
 
-async function bundleHarness(): Promise<string> {
-  const { outputFiles } = await build({
-    // TypeScript in a checkout, JavaScript in the package.
-    entryPoints: [join(import.meta.dirname, `harness/harness${extname(import.meta.filename)}`)],
-    bundle: true,
-    write: false,
-    format: 'esm',
-  })
-  return outputFiles.map(({ text }) => text).join('')
+function bundleOnce(name: 'harness' | 'meter'): Promise<string> {
+  const code =
+    bundled.get(name) ??
+    build({
+      // TypeScript in a checkout, JavaScript in the package.
+      entryPoints: [join(import.meta.dirname, `${name}/${name}${extname(import.meta.filename)}`)],
+      bundle: true,
+      write: false,
+      format: 'esm',
+      external: ['cloudflare:*', 'node:*'],
+    }).then(({ outputFiles }) => outputFiles.map(({ text }) => text).join(''))
+  bundled.set(name, code)
+  return code
 }

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url'
 import { CogworkError } from '../../framework/core/errors.ts'
+import type { QuotaName } from '../../framework/core/quotas.ts'
 import { Config } from '../../framework/core/settings.ts'
 import { type Duration, parseDuration } from '../../framework/time/index.ts'
 import { bundleProject } from '../build/bundle-project.ts'
@@ -44,6 +45,8 @@ export interface BotOptions {
   rules?: Partial<Rules>
   /** Makes `close` throw if the bot has `warnings`, so that a mistake in a job or command fails the test. */
   strict?: boolean
+  /** Enforces the free plan's daily quotas, and its limits on one invocation. An object gives smaller quotas. */
+  plan?: 'free' | Partial<Record<QuotaName, number>>
   /** Keeps D1 and the objects in this folder, instead of one that `close` deletes. */
   stateDir?: string
   /** `wrangler` runs the output of `wrangler deploy --dry-run`, which is slow and always has the project's cogs. */
@@ -104,6 +107,7 @@ export class TestBot extends Simulator {
         settings: bot.#settings(),
         stateDir: options.stateDir,
         controlled: true,
+        quotas: options.plan === 'free' ? {} : options.plan,
         clockOffsetMs: startsAt === undefined ? 0 : startsAt - Date.now(),
         onLog(line) {
           if (line.event === 'warning') bot.warnings.push(line)
@@ -189,6 +193,16 @@ export class TestBot extends Simulator {
   /** Makes every D1 query fail for the bot, or work again. */
   setDatabaseDown(down: boolean): Promise<void> {
     return this.#runtime.setDatabaseDown(down)
+  }
+
+  /** With `plan`, uses up the rest of one of the day's quotas. */
+  spendQuota(quota: QuotaName): Promise<void> {
+    return this.#runtime.spendQuota(quota)
+  }
+
+  /** With `plan`, gives what has been used of each quota since midnight UTC. */
+  quotaUse(): Promise<Partial<Record<QuotaName, number>>> {
+    return this.#runtime.quotaUse()
   }
 
   /**

@@ -250,11 +250,14 @@ describe('leaving a server', () => {
     expect(await count('departures', ids.otherGuild)).toBe(0)
   })
 
-  test('its jobs end at once, and its data stays if the bot comes back in time', async () => {
+  test('its jobs end after a week, and its data stays if the bot comes back in time', async () => {
     bot.world.leave('bot', 'Annex')
     await sweep()
+    expect(await liveJobs(ids.otherGuild)).toHaveLength(1)
+    await bot.advance('7d')
+    await sweep()
     expect(await liveJobs(ids.otherGuild)).toEqual([])
-    await bot.advance('29d')
+    await bot.advance('22d')
     await sweep()
     bot.world.join('bot', { guild: 'Annex' })
     await gatewayDrained(bot)
@@ -269,9 +272,10 @@ describe('leaving a server', () => {
     gateway.invalidate()
     bot.world.leave('bot', 'Annex')
     await reconnected()
+    await bot.advance('7d')
     await sweep()
     expect(await liveJobs(ids.otherGuild)).toEqual([])
-    await bot.advance('30d')
+    await bot.advance('23d')
     await sweep()
     for (const table of ['settings', 'jobs', 'departures']) expect(await count(table, ids.otherGuild)).toBe(0)
     expect([await count('settings', ids.guild), (await liveJobs(ids.guild)).length]).toEqual([1, 1])

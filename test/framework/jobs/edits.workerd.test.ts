@@ -1,7 +1,7 @@
 // What a person was told has changed, has changed, whatever the run was doing.
 import { IntervalJob } from 'cogwork'
-import { describe, expect, test } from 'vitest'
-import { ids, START } from '../../support/engine.ts'
+import { describe, expect, test, vi } from 'vitest'
+import { gate, ids, START } from '../../support/engine.ts'
 import { launch } from './subject.ts'
 
 const post = (job) => job.discord.send(job.data.channel, job.data.text)
@@ -82,4 +82,19 @@ test("an edit during a repeat's retry holds for that run and the next", async ()
   fault.clear()
   await engine.advance('1h')
   expect(engine.posts()).toEqual(['new', 'new'])
+})
+
+test('an edit is not confirmed while the old text is on its way', async () => {
+  const { engine, job } = await launch(post, { data })
+  const wire = gate()
+  vi.stubGlobal('fetch', (...request) => wire.pass().then(() => engine.sim.fetch(...request)))
+  const running = engine.settle()
+  await wire.reached()
+  const postsWhenConfirmed = engine.jobs.modify(job, { data: { text: 'new' } }).then(engine.posts)
+  await vi.waitFor(async () => expect((await engine.row(job)).data).toContain('new'))
+  wire.open()
+  expect(await postsWhenConfirmed).toEqual(['old'])
+  await running
+  await engine.settle()
+  expect(engine.posts()).toEqual(['old'])
 })

@@ -11,7 +11,7 @@ const FRAMEWORK_MADE = new Set([
 ])
 
 /** Authors write these and the framework at most hands them back, so they may accept more. */
-const AUTHOR_MADE = /Options$|^(Autocomplete|Check|Choice|Cooldown|Duration|MessageInput)$/
+const AUTHOR_MADE = /Options$|^(Autocomplete|Check|Choice|Cooldown|Duration|MessageInput|ReplyInput)$/
 
 /** `out` is what the framework gives to a program, and `in` what it takes from one. */
 export type Flow = 'in' | 'out'

@@ -123,7 +123,11 @@ describe('a new account', SLOW, () => {
     expect(cloudflare.crons).toEqual(['* * * * *'])
     const { OWNER_IDS, ...expected } = sim.settings
     expect(cloudflare.secrets).toEqual({ ...expected, ADMIN_TOKEN: adminToken, WEATHER_KEY })
-    expect(discordWrites()).toEqual(['PUT /applications/app/commands', 'PATCH /applications/@me'])
+    expect(discordWrites()).toEqual([
+      'PUT /applications/app/commands',
+      'PATCH /applications/@me',
+      'PATCH /applications/@me',
+    ])
     expect(text).toContain(`authorize?client_id=${ids.bot}&scope=bot+applications.commands&permissions=`)
     expect(text).not.toContain(sim.settings.DISCORD_TOKEN)
     expect(text).not.toContain(adminToken)
@@ -170,7 +174,7 @@ describe('an existing account', SLOW, () => {
 
   test('doctor passes a healthy bot', async () => {
     const { code, text } = await cli('doctor', sim.settings)
-    expect(text).toContain('11 ok, 0 failed, 0 not checked')
+    expect(text).toContain('12 ok, 0 failed, 0 not checked')
     expect(text).toMatch(/ok +plan +Today's jobs come to [\d.]+% of the free plan/)
     expect(code).toBe(0)
   })

@@ -55,7 +55,7 @@ describe.skipIf(!browser)('the playground with the bot on workerd (needs Chromiu
     await page.getByRole('button', { name: 'Crash the runtime' }).click()
     await runs.getByText('Runtime back').waitFor()
     expect(await job.count()).toBe(1)
-    expect(bot.posts()).toEqual([])
+    expect(bot.posts({ channel: 'general' })).toEqual([])
 
     await bot.advance('10m')
     const reminders = log.locator('.pinged').filter({ hasText: 'oolong' })
@@ -70,7 +70,7 @@ describe.skipIf(!browser)('the playground with the bot on workerd (needs Chromiu
     await bot.cron()
     await page.reload()
     await soon(() => reminders.count()).toBe(1)
-    expect(bot.posts()).toHaveLength(1)
+    expect(bot.posts({ channel: 'general' })).toHaveLength(1)
   })
 })
 

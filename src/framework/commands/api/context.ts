@@ -21,7 +21,7 @@ import type { ChosenChannel } from './options.ts'
 import type { Person } from './person.ts'
 import { readCheckboxes, readFields, readFiles, readSelections } from './read-form.ts'
 import { stringsIn } from './read-input.ts'
-import type { Replies, ReplyInput } from './replies.ts'
+import type { AnyReply, Replies } from './replies.ts'
 
 const bits = (text: unknown): bigint =>
   typeof text === 'string' && /^\d{1,40}$/.test(text) ? BigInt(text) : 0n
@@ -149,22 +149,22 @@ export class CommandContext extends BaseContext {
   }
 
   /** Answers the person, privately if the message or its command is `ephemeral`. It may be called again. */
-  reply(message: ReplyInput): Promise<void> {
+  reply(message: AnyReply): Promise<void> {
     return this.#replies.reply(message)
   }
 
   /** Answers where everyone in the channel sees it. */
-  send(message: ReplyInput): Promise<void> {
+  send(message: AnyReply): Promise<void> {
     return this.#replies.reply(message, false)
   }
 
   /** Changes the message that a component is on or, in a command, the first reply. */
-  update(message: ReplyInput): Promise<void> {
+  update(message: AnyReply): Promise<void> {
     return this.#replies.update(message)
   }
 
   /** Changes the handler's first reply, even a private one. With none yet, it makes one. */
-  editReply(message: ReplyInput): Promise<void> {
+  editReply(message: AnyReply): Promise<void> {
     return this.#replies.editReply(message)
   }
 

@@ -38,14 +38,16 @@ export interface Responder {
   keepAlive?(): void
 }
 
-/** A reply: its text, or Discord's message body with `files` and `ephemeral`. Embeds and components may be builders. */
-export type ReplyInput =
-  string | (MessageBody & { ephemeral?: boolean }) | (MessageFields & { ephemeral?: boolean })
+/** A reply: its text, or Discord's message body with `files` and `ephemeral`. */
+export type ReplyInput = string | (MessageBody & { ephemeral?: boolean })
+
+/** What the calls that reply accept: embeds and components may be builders too. */
+export type AnyReply = ReplyInput | (MessageFields & { ephemeral?: boolean })
 
 /** What the interaction's first response, which Discord calls the original, is by now. */
 type Original = 'open' | 'thinking' | 'reply' | 'source' | 'none'
 
-function statedVisibility(input: ReplyInput): boolean | undefined {
+function statedVisibility(input: AnyReply): boolean | undefined {
   if (typeof input === 'string') return undefined
   return input.ephemeral ?? ((input.flags ?? 0) & EPHEMERAL ? true : undefined)
 }
@@ -75,11 +77,11 @@ export class Replies {
     return this.#interaction.type !== INTERACTION_TYPES.command && Boolean(this.#interaction.message)
   }
 
-  reply(input: ReplyInput, ephemeral?: boolean): Promise<void> {
+  reply(input: AnyReply, ephemeral?: boolean): Promise<void> {
     return this.#enqueue(() => this.#reply(input, ephemeral))
   }
 
-  async #reply(input: ReplyInput, ephemeral?: boolean): Promise<void> {
+  async #reply(input: AnyReply, ephemeral?: boolean): Promise<void> {
     const body = this.#prepare(input, false)
     const isPrivate = ephemeral ?? statedVisibility(input) ?? this.ephemeral
     const flagged = isPrivate ? { ...body, flags: (body.flags ?? 0) | EPHEMERAL } : body
@@ -120,11 +122,11 @@ export class Replies {
   }
 
   /** Changes the first reply, or makes it. */
-  editReply(input: ReplyInput): Promise<void> {
+  editReply(input: AnyReply): Promise<void> {
     return this.#enqueue(() => this.#editReply(input))
   }
 
-  async #editReply(input: ReplyInput): Promise<void> {
+  async #editReply(input: AnyReply): Promise<void> {
     const first = this.#first
     if (!first) return this.#reply(input)
     const body = this.#prepare(input, true)
@@ -142,7 +144,7 @@ export class Replies {
     throw new UserError('The answer could not be delivered, because your DMs are closed to the bot.')
   }
 
-  update(input: ReplyInput): Promise<void> {
+  update(input: AnyReply): Promise<void> {
     return this.#enqueue(async () => {
       if (!this.#hasSource) return this.#editReply(input)
       const body = this.#prepare(input, true)
@@ -231,7 +233,7 @@ export class Replies {
     return result
   }
 
-  #prepare(input: ReplyInput, edit: boolean): MessageBody {
+  #prepare(input: AnyReply, edit: boolean): MessageBody {
     if (typeof input !== 'object' || input === null) return prepareMessage(input, { edit })
     const { ephemeral: _, flags, ...message } = input
     const body = prepareMessage({ ...message, flags: flags && flags & ~EPHEMERAL }, { edit })

@@ -5,6 +5,7 @@ import type { Env } from '../../core/env.ts'
 import { CogworkError } from '../../core/errors.ts'
 import type { Actor } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
+import { afterFault } from '../../core/quotas.ts'
 import type { LoggedEvent } from '../../events/event-log.ts'
 import { type Answer, answer } from '../../rpc/call.ts'
 import { describeError, log } from '../../telemetry/log.ts'
@@ -48,7 +49,6 @@ interface Parts {
 }
 
 /** After a fault in the engine itself, the alarm tries again this much later. */
-const FAULT_RETRY_MS = 30_000
 /** An alarm waits at least this long for D1, even when the job has more to run. */
 const SYNC_PATIENCE_MS = 100
 
@@ -67,18 +67,19 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
   }
 
   control(request: ControlRequest): Promise<Answer<JobDetails>> {
-    return this.#serve(async ({ runtime, store, syncer, creator }) => {
+    return this.#serve(async ({ runner, runtime, store, syncer, creator }) => {
       const vetting = await vet(runtime, store.require(), request)
       const reviving = !vetting.refusal && revives(store.require(), request)
       const full = reviving ? await creator.readmit(store.require()) : undefined
-      const { refusal, details } = await creator.withinBudget(request, (overBudget) => {
+      const { refusal, details, landing } = await creator.withinBudget(request, (overBudget) => {
         const job = store.require()
         const refusal = control(runtime, job, request, vetting, full ?? overBudget)
         const details = detailsOf(job)
-        this.#changed(!refusal && request.control.verb === 'modify' && request.actor.id !== job.id)
-        return { refusal, details }
+        const edit = !refusal && request.control.verb === 'modify' && request.actor.id !== job.id
+        this.#changed(edit)
+        return { refusal, details, landing: edit && runner.landed() }
       })
-      await syncer.flush()
+      await Promise.all([syncer.flush(), landing])
       if (refusal) throw refusal
       return details
     })
@@ -210,7 +211,7 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
     } catch (error) {
       // Cloudflare gives up on an alarm that keeps throwing, so it is set again here.
       log('error', 'job.alarm', { outcome: 'error', jobId: this.ctx.id.name, error: describeError(error) })
-      await this.ctx.storage.setAlarm(Date.now() + FAULT_RETRY_MS)
+      await this.ctx.storage.setAlarm(afterFault(error, Date.now()))
       this.#parts?.store.alarm.invalidate()
       this.#parts?.store.reload()
     }

@@ -61,6 +61,8 @@ export class Replay implements Answerer {
   /** The errors that came out of the journal, and what was first thrown, if that was in this replay. */
   readonly #journalled = new Map<Error, JournalEntry>()
   readonly #thrown = new Map<JournalEntry, unknown>()
+  /** The tries of effects that are under way. */
+  readonly #sending = new Set<Promise<void>>()
   #flying = 0
   #unsaved = false
   #ended = false
@@ -121,6 +123,11 @@ export class Replay implements Answerer {
     this.#haltedAt ??= Date.now()
     this.#abort.abort(INTERRUPTED)
     this.nudge()
+  }
+
+  /** Resolves when the effects that are on their way now have arrived, or failed. */
+  async landed(): Promise<void> {
+    await Promise.allSettled(this.#sending)
   }
 
   /** Nothing that happens from now on is recorded. */
@@ -243,7 +250,9 @@ export class Replay implements Answerer {
   #fly(call: Call, work: Promise<void>): void {
     call.flying = true
     this.#flying++
+    if (call.spec.kind === 'effect') this.#sending.add(work)
     const land = (): void => {
+      this.#sending.delete(work)
       call.flying = false
       this.#flying--
       this.nudge()

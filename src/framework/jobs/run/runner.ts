@@ -35,6 +35,8 @@ const SUSPECT_MS = 30_000
 const CRASHING = { times: 10, forMs: 15 * 60_000 }
 const ROW_PATIENCE_MS = 2000
 
+const LANDING_MS = 5000
+
 interface Outcome {
   outcome: 'ok' | 'waiting' | 'retrying' | 'failed' | 'interrupted' | 'held'
   error?: unknown
@@ -68,6 +70,12 @@ export class Runner {
     const superseded = !this.#store.isCurrent(job) || job.active !== activation || job.status === 'paused'
     if (superseded || edit) execution.halt()
     else execution.nudge()
+  }
+
+  /** A request that has left cannot be called back, so an edit is confirmed only once it has arrived. */
+  async landed(): Promise<void> {
+    const replay = this.#execution?.replay
+    if (replay) await withTimeout(replay.landed(), LANDING_MS, () => {})
   }
 
   async runDue(afterCrash: boolean): Promise<void> {

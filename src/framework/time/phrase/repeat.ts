@@ -1,7 +1,7 @@
 // Makes the schedule for a phrase that repeats.
 import { DAY, dayOf, MINUTE, toCivil, weekdayOf } from '../civil.ts'
 import { nextOccurrence } from '../occurrences.ts'
-import { type CalendarSchedule, type DayRule, formatOf, type Schedule } from '../schedule.ts'
+import type { CalendarSchedule, DayRule, Schedule } from '../schedule.ts'
 import { TimeError } from '../time-error.ts'
 import { roughLength, type Span, toInstant, toWall } from '../zone.ts'
 import { checkTimeOfEnd, endOf, isExact, withImpliedStart, withWholeMonths } from './bounds.ts'
@@ -206,5 +206,5 @@ export function resolveRepeat(given: Parts, setting: Setting): Schedule {
       'past',
       'That repeat ends before its first run. Give a later end, such as `until next month`.',
     )
-  return { ...schedule, v: formatOf(schedule), ...(end !== Infinity && { until: end }) }
+  return { ...schedule, ...(end !== Infinity && { until: end }) }
 }

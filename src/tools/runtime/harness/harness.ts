@@ -1,6 +1,6 @@
 // Loaded into workerd beside an unchanged bundle, and before it. Nothing here is ever deployed.
 import { type D1, Database } from './database.ts'
-import { type Controls, type HarnessOptions, WORKER_GLOBAL } from './protocol.ts'
+import { type Controls, type HarnessOptions, type PlanState, WORKER_GLOBAL } from './protocol.ts'
 import { Timeline } from './timeline.ts'
 
 interface Harness {
@@ -9,9 +9,14 @@ interface Harness {
   control: { fetch(request: Request): Promise<Response> }
 }
 
-export function createHarness(env: Record<string, unknown>, { secret, state }: HarnessOptions): Harness {
+export function createHarness(
+  env: Record<string, unknown>,
+  { secret, state }: HarnessOptions,
+  ledger?: (state?: PlanState) => PlanState | undefined,
+): Harness {
   const database = new Database(env.DB as D1)
   const timeline = state && new Timeline(env, state)
+  ledger?.(state?.plan)
   if (state && env.DB) {
     database.down = state.databaseDown
     database.intercept()
@@ -21,6 +26,7 @@ export function createHarness(env: Record<string, unknown>, { secret, state }: H
     async setDatabaseDown(down) {
       database.down = down
     },
+    plan: async (plan) => ledger?.(plan),
     step: async (request) => (await timeline?.step(request)) ?? { alarms: [], busy: [] },
     loseAlarm: async (request) => (await timeline?.loseAlarm(request)) ?? false,
     readObjects: async (objects) => (await timeline?.readObjects(objects)) ?? [],

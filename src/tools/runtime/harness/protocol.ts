@@ -1,4 +1,12 @@
 // What the tools and the harness inside workerd say to each other.
+import type { QuotaName } from '../../../framework/core/quotas.ts'
+
+/** The daily quotas that are enforced, and what has been used of them since midnight UTC. */
+export interface PlanState {
+  limits: Record<QuotaName, number>
+  used: Partial<Record<QuotaName, number>>
+  resetsAt: number
+}
 
 /** An object's alarm: when it is due on the shifted clock, and what workerd was told. */
 export interface Alarm {
@@ -14,6 +22,7 @@ export interface HarnessState {
   offsetMs: number
   databaseDown: boolean
   alarms: Alarm[]
+  plan?: PlanState
 }
 
 export interface HarnessOptions {
@@ -46,6 +55,8 @@ export interface Controls {
   /** Runs statements in one transaction, and gives the rows of each. */
   query(statements: Statement[]): Promise<Record<string, unknown>[][]>
   setDatabaseDown(down: boolean): Promise<void>
+  /** Gives the day's quotas, after taking these if they are given. */
+  plan(state?: PlanState): Promise<PlanState | undefined>
   /** Moves the clock and runs what is due. Gives the alarms that are left, and whatever did not finish. */
   step(request: StepRequest): Promise<{ alarms: Alarm[]; busy: string[] }>
   /** Deletes an object's alarm behind its back. Says whether it had one that was due no sooner than `notBefore`. */

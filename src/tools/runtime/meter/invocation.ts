@@ -1,5 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
-import { EMPTY_TALLY, type Tally } from './tally.ts'
+import type { QuotaName } from '../../../framework/core/quotas.ts'
+import { EMPTY_TALLY, type Tally } from '../tally.ts'
+import { charge, isEnforced } from './ledger.ts'
 
 /** One request, cron run, object call or alarm: the unit that subrequest limits apply to. */
 export interface Invocation {
@@ -12,6 +14,8 @@ export interface Invocation {
 // Local workerd runs a Worker and all of its objects in one isolate, so they share this.
 export const tally: Tally = { ...EMPTY_TALLY }
 
+const MOST = { fetches: 50, d1Queries: 50, internal: 1000 }
+
 const storage = new AsyncLocalStorage<Invocation>()
 
 /** Undefined while the tools' own harness is at work, which is not counted. */
@@ -21,14 +25,26 @@ export function invoke<T>(target: object, work: () => T): T {
   return storage.run({ target, fetches: 0, d1Queries: 0, objectCalls: 0 }, work)
 }
 
-export function countSubrequest(kind: Exclude<keyof Invocation, 'target'>): void {
+/** Counts what both the tally and the day's quota have. */
+export function count(unit: QuotaName & keyof Tally, amount = 1): void {
+  tally[unit] += amount
+  charge(unit, amount)
+}
+
+/** Gives an error if the free plan allows an invocation no more. */
+export function countSubrequest(kind: Exclude<keyof Invocation, 'target'>): Error | undefined {
   const invocation = current()
-  if (!invocation) return
+  if (!invocation) return undefined
   invocation[kind]++
   if (kind !== 'fetches') tally[kind]++
-  tally.mostFetches = Math.max(tally.mostFetches, invocation.fetches)
-  tally.mostD1Queries = Math.max(tally.mostD1Queries, invocation.d1Queries)
-  tally.mostInternalCalls = Math.max(tally.mostInternalCalls, invocation.d1Queries + invocation.objectCalls)
+  const { fetches, d1Queries, objectCalls } = invocation
+  tally.mostFetches = Math.max(tally.mostFetches, fetches)
+  tally.mostD1Queries = Math.max(tally.mostD1Queries, d1Queries)
+  tally.mostInternalCalls = Math.max(tally.mostInternalCalls, d1Queries + objectCalls)
+  if (!isEnforced()) return undefined
+  if (kind === 'fetches') return fetches > MOST.fetches ? new Error('Too many subrequests.') : undefined
+  const over = (kind === 'd1Queries' && d1Queries > MOST.d1Queries) || d1Queries + objectCalls > MOST.internal
+  return over ? new Error('Too many API requests by single Worker invocation.') : undefined
 }
 
 export type Method = (...args: unknown[]) => unknown

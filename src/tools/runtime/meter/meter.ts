@@ -1,9 +1,15 @@
-// Wraps an unchanged bundle, and counts what it uses. Nothing here is ever deployed.
+// Wraps an unchanged bundle, counts what it uses, and can hold it to the free plan. Nothing here is ever deployed.
 import { DurableObject, env } from 'cloudflare:workers'
-import { around, countSubrequest, current, invoke, type Method, tally } from './invocation.ts'
+import { EMPTY_TALLY, METER_PATH } from '../tally.ts'
+import { around, count, countSubrequest, current, invoke, type Method, tally } from './invocation.ts'
+import { charge, refusal } from './ledger.ts'
 import { meterD1 } from './meter-d1.ts'
 import { meterStorage } from './meter-storage.ts'
-import { EMPTY_TALLY, METER_PATH } from './tally.ts'
+
+export { ledger } from './ledger.ts'
+
+/** An object is billed for 128 MB, whatever it uses. */
+const GB_S_PER_MS = 0.128 / 1000
 
 type ObjectClass = new (state: DurableObjectState, env: unknown) => object
 
@@ -17,7 +23,10 @@ for (const name of ['get', 'getByName']) {
       get(stub, key) {
         if (typeof key === 'symbol' || ['id', 'name', 'then'].includes(key)) return stub[key]
         return (...params: unknown[]) => {
-          countSubrequest('objectCalls')
+          const refused =
+            current() && (countSubrequest('objectCalls') ?? refusal('objectRequests', 'objectDuration'))
+          if (refused) return Promise.reject(refused)
+          if (current()) charge('objectRequests', 1)
           return stub[key]?.(...params)
         }
       },
@@ -27,8 +36,8 @@ for (const name of ['get', 'getByName']) {
 
 const plainFetch = fetch
 globalThis.fetch = (...args) => {
-  countSubrequest('fetches')
-  return plainFetch(...args)
+  const refused = countSubrequest('fetches')
+  return refused ? Promise.reject(refused) : plainFetch(...args)
 }
 
 for (const level of ['log', 'info', 'warn', 'error']) {
@@ -48,11 +57,14 @@ export function meterHandler(
         Object.assign(tally, EMPTY_TALLY)
         return reading
       }
-      tally.workerRequests++
+      const refused = refusal('workerRequests')
+      if (refused) return new Response(refused.message, { status: 429 })
+      count('workerRequests')
       return invoke(handler, () => handler.fetch(request, ...rest))
     },
     scheduled(...args) {
-      tally.workerRequests++
+      if (refusal('workerRequests')) return undefined
+      count('workerRequests')
       return invoke(handler, () => handler.scheduled(...args))
     },
   }
@@ -81,7 +93,11 @@ async function whileActive(object: object, work: () => unknown): Promise<unknown
   try {
     return await work()
   } finally {
-    if (--state.calls === 0) tally.objectMs += performance.now() - state.since
+    if (--state.calls === 0) {
+      const ms = performance.now() - state.since
+      tally.objectMs += ms
+      charge('objectDuration', ms * GB_S_PER_MS)
+    }
   }
 }
 
@@ -95,7 +111,11 @@ export function meterObject(Base: ObjectClass): ObjectClass {
   for (const name of entryPoints(Base)) {
     around(Metered.prototype, name, (method, args, object) => {
       if (current()?.target === object) return method(...args)
-      if (name === 'alarm') tally.alarms++
+      if (name === 'alarm') {
+        // Cloudflare does not say whether alarms still fire past a quota. Here they do.
+        tally.alarms++
+        charge('objectRequests', 1)
+      }
       return invoke(object, () => whileActive(object, () => method(...args)))
     })
   }
