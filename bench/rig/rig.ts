@@ -25,8 +25,6 @@ interface BotOptions {
   bundle?: Bundle
   /** The project that `bundle` was built from, if it is not this one. */
   project?: Project
-  /** Default: this checkout. */
-  project?: Project
   settings?: Record<string, string>
   controlled?: boolean
 }
