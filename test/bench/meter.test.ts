@@ -3,8 +3,8 @@ import { expect, onTestFinished, test } from 'vitest'
 import { Bundles } from '../../bench/rig/bundles.ts'
 import { freeRoom, monthlyBill } from '../../bench/rig/prices.ts'
 import { interleave, median, percentile } from '../../bench/rig/stats.ts'
-import { EMPTY_TALLY, METER_PATH } from '../../bench/workers/tally.ts'
 import { LocalRuntime, readProject } from '../../src/tools/runtime/index.ts'
+import { EMPTY_TALLY, METER_PATH } from '../../src/tools/runtime/tally.ts'
 import { REPO } from '../tools/temp-project.ts'
 
 const code = `

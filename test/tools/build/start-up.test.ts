@@ -17,9 +17,11 @@ afterAll(remove)
 const folder = join(root, '.cogwork/worker')
 const read = (name) => readFileSync(join(folder, name), 'utf8')
 const modules = () => readdirSync(folder).filter((name) => name.endsWith('.js'))
+/** Drizzle's own source maps point to a folder beside the package. */
+const named = (source) => source.replace('node_modules/src/', 'node_modules/drizzle-orm/')
 const packagesIn = (name) =>
   JSON.parse(read(`${name}.map`)).sources.flatMap(
-    (source) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(source)?.[1] ?? [],
+    (source) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(named(source))?.[1] ?? [],
   )
 
 /** The entry, the cogs that it lists, and all that those import at their top. */
