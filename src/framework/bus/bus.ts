@@ -179,7 +179,9 @@ export class Bus {
     const idle = this.#fanout.empty && this.#batcher.empty && this.#launcher.dueAt === null
     if (!idle) return null
     const latest = Math.max(this.#state.head, this.#batcher.ended('max') ?? 0)
-    return timeOf(latest) + LIMITS.eventMemoryMs + PURGE_SLACK_MS
+    // A shard goes on offering a batch whose receipt it missed, for as long as an outage lasts.
+    const streamed = Object.keys(this.#state.streams).length > 0
+    return timeOf(latest) + (streamed ? LIMITS.streamMemoryMs : LIMITS.eventMemoryMs) + PURGE_SLACK_MS
   }
 
   #recognise({ id, stream }: Envelope): Receipt {

@@ -46,6 +46,7 @@ export const LIMITS = {
   eventBytes: 512 * KB,
   eventQueueItems: 1000,
   eventMemoryMs: HOUR,
+  streamMemoryMs: 2 * DAY,
   undeliveredEventMs: 7 * DAY,
   chainedEventsPerMinute: 1000,
   apiEventsPerMinute: 600,

@@ -348,6 +348,12 @@ describe('the bus', () => {
     }
     await engine.advance('1m')
     expect(seen).toEqual([[1, 2, 3, 1, 4]])
+
+    // An outage can keep a shard from learning that its batch arrived.
+    await engine.advance('1d')
+    await publish(engine.runtime, [streamed('a', 4), streamed('a', 5)])
+    await engine.advance('1m')
+    expect(seen.slice(1)).toEqual([[5]])
   })
 
   test('stores nothing for an event that no job in the scope listens to', async () => {

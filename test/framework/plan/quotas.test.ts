@@ -55,6 +55,21 @@ test.each([
   expect(await (await bot.request('/health')).text()).not.toMatch(said)
 })
 
+test('an ended job that could not delete itself is deleted on the next day', async () => {
+  await using bot = await startBot({ plan: 'free', now: '2030-01-07T12:00:00Z' })
+  await bot.command('/remind add when:1m text:tea')
+  await bot.advance('2m')
+  const [{ id }] = await bot.query("SELECT id FROM jobs WHERE type = 'reminder'")
+  await bot.advanceTo(new Date('2030-01-08T01:00:00Z'))
+  await bot.spendQuota('objectRowsWritten')
+  await bot.advanceTo(new Date('2030-01-09T00:05:00Z'))
+  expect(await bot.query('SELECT status FROM jobs WHERE id = ?', id)).toEqual([{ status: 'completed' }])
+  await bot.cron()
+  await bot.settle()
+  expect(await bot.query('SELECT status FROM jobs WHERE id = ?', id)).toEqual([])
+  expect((await bot.request(`/api/jobs/${id}`)).status).toBe(404)
+})
+
 test.each([
   ['queries', 'Too many API requests'],
   ['fetches', 'Too many subrequests'],

@@ -48,7 +48,6 @@ interface Parts {
   creator: Creator
 }
 
-/** After a fault in the engine itself, the alarm tries again this much later. */
 /** An alarm waits at least this long for D1, even when the job has more to run. */
 const SYNC_PATIENCE_MS = 100
 
@@ -211,10 +210,17 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
     } catch (error) {
       // Cloudflare gives up on an alarm that keeps throwing, so it is set again here.
       log('error', 'job.alarm', { outcome: 'error', jobId: this.ctx.id.name, error: describeError(error) })
-      await this.ctx.storage.setAlarm(afterFault(error, Date.now()))
-      this.#parts?.store.alarm.invalidate()
-      this.#parts?.store.reload()
+      await this.#tryAgainAt(afterFault(error, Date.now()))
     }
+  }
+
+  async #tryAgainAt(time: number): Promise<void> {
+    const [alarm] = await Promise.allSettled([this.ctx.storage.setAlarm(time)])
+    this.#parts?.store.alarm.invalidate()
+    this.#parts?.store.reload()
+    if (alarm.status === 'fulfilled') return
+    if (!this.#parts) throw alarm.reason
+    await this.#parts.syncer.leaveToSweep(time)
   }
 
   async #work({ runtime, store, syncer, runner, creator }: Parts, afterCrash: boolean): Promise<void> {

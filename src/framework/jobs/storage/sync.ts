@@ -147,6 +147,14 @@ export class Syncer {
     })
   }
 
+  /** For a job that cannot set its alarm. Only a row can then lead the sweep to it, and it may have none. */
+  leaveToSweep(checkAt: number): Promise<void> {
+    return this.#d1.run(async () => {
+      const job = this.#store.visible
+      if (job) await writeJobRow(this.#runtime.db, { ...beginRowWrite(job, Date.now()).row, checkAt })
+    })
+  }
+
   async #writeD1(job: JobRecord): Promise<void> {
     if (!this.#store.isCurrent(job)) return
     const audits = job.outbox.filter((item) => item.kind === 'audit').slice(0, AUDITS_PER_BATCH)
