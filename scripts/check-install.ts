@@ -148,6 +148,15 @@ async function makeProject(way: string, spec: string): Promise<string> {
   return project
 }
 
+async function checkLint(project: string): Promise<void> {
+  await run(project, 'npm', 'run', 'lint')
+  const cog = join(project, 'src/cogs/plugins/hello.ts')
+  const text = readFileSync(cog, 'utf8')
+  writeFileSync(cog, text.replace('await ctx.jobs', 'ctx.jobs'))
+  await assert.rejects(run(project, 'npm', 'run', 'lint'), /no-floating-promises\)/)
+  writeFileSync(cog, text)
+}
+
 async function checkProject(project: string): Promise<void> {
   await withPrompt(project, async ({ type, see }) => {
     await type('/hello', /Hello! I will be back/)
@@ -159,6 +168,7 @@ async function checkProject(project: string): Promise<void> {
   })
   assert.match(await run(project, 'npm', 'test'), /1 passed/)
   await run(project, 'npm', 'run', 'typecheck')
+  await checkLint(project)
   await exec(project, 'node', '--input-type=module', '--eval', NODE_IMPORTS)
   await exec(project, 'wrangler', 'deploy', '--dry-run')
 }

@@ -11,10 +11,16 @@ const MINUTE_MS = 60_000
 const HOUR_MS = 60 * MINUTE_MS
 const DAY_MINUTES = 1440
 const LATENCY_MS = 50
+const DEFAULT_FEED_MINUTES = 10
 const SERVERS = [100, 10_000, 1_000_000]
 
-/** The assumption behind the monthly figures: what one server does in a day. */
-const SERVER_DAY = { reminder: 2, repeat: 2, poll: 4.8, news: 0.5 }
+const FEED_POLLS = (24 * 60) / DEFAULT_FEED_MINUTES
+const TARGET = { reminders: 10_000, feeds: 450 }
+
+/** A day of one feed at the default interval, which has five new items. */
+const FEED_DAY = { poll: FEED_POLLS - 5, news: 5 }
+/** A day of an ordinary server: ten reminders, three firings of repeats and two such feeds. */
+const SERVER_DAY = { reminder: 10, repeat: 3, poll: 2 * FEED_DAY.poll, news: 2 * FEED_DAY.news }
 
 const per = (tally: Tally, count: number): Tally =>
   Object.fromEntries(Object.entries(tally).map(([unit, value]) => [unit, value / count])) as Tally
@@ -85,16 +91,18 @@ async function countFeed(rig: Rig, times: number): Promise<Record<'poll' | 'news
   try {
     const { sim, runtime, average } = await start(rig)
     const url = `http://127.0.0.1:${(site.address() as AddressInfo).port}/feed.xml`
-    const { text } = await sim.command('/feed add', { user: 'admin', options: { url, every: '1h' } })
+    const { text } = await sim.command('/feed add', { user: 'admin', options: { url } })
+    if (!text.includes(`every ${DEFAULT_FEED_MINUTES} minutes`)) throw new Error(`/feed add said: ${text}`)
     const poll = async (): Promise<void> => {
       const before = polls
       for (let step = 0; polls === before; step++) {
         if (step > 24) throw new Error(`The feed is not polled. /feed add said: ${text}`)
-        await runtime.advance(HOUR_MS / 4)
+        await runtime.advance(2 * MINUTE_MS)
       }
     }
     return {
-      poll: await average(times, 0, poll),
+      // A whole day, since some of a feed's writes come only every so many polls.
+      poll: await average(rig.size(FEED_POLLS, times), 0, poll),
       news: await average(times, 1, () => {
         newest++
         return poll()
@@ -129,8 +137,10 @@ export const cost: Row = async (rig) => {
   }
   const kinds = Object.keys(labels) as (keyof typeof used)[]
   const idle: Day = [[used.idle, 1]]
-  const servers = (count: number): Day =>
-    Object.entries(SERVER_DAY).map(([kind, each]) => [used[kind as keyof typeof used], each * count])
+  const days = (day: Partial<Record<keyof typeof used, number>>, count: number): Day =>
+    Object.entries(day).map(([kind, each]) => [used[kind as keyof typeof used], each * count])
+  const servers = (count: number): Day => days(SERVER_DAY, count)
+  const feeds = freeRoom(idle, days(FEED_DAY, 1))
   const share = (day: Day): { percent: number; name: string } =>
     METERS.map((meter) => ({
       percent: (100 * usage(meter, day)) / meter.freePerDay,
@@ -175,9 +185,14 @@ export const cost: Row = async (rig) => {
     ],
     verdicts: [
       {
-        target: 'At least 5,000 reminders a day on the free plan',
+        target: `At least ${figure(TARGET.reminders)} reminders a day on the free plan`,
         measured: `${figure(reminders.times)}, limited by ${reminders.meter}`,
-        met: reminders.times >= 5000,
+        met: reminders.times >= TARGET.reminders,
+      },
+      {
+        target: `At least ${TARGET.feeds} feeds at the default interval on the free plan`,
+        measured: `${figure(feeds.times)}, limited by ${feeds.meter}`,
+        met: feeds.times >= TARGET.feeds,
       },
       {
         target: 'An idle bot uses under 5% of any quota',

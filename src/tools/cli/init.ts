@@ -16,10 +16,11 @@ const NAME_LENGTH = 54
 const PLACEHOLDER = 'my-bot'
 const HARMLESS = ['.git', '.DS_Store']
 const TOOLS = [
-  '@biomejs/biome',
   '@cloudflare/workers-types',
   '@types/node',
   'node',
+  'oxlint',
+  'oxlint-tsgolint',
   'typescript',
   'vitest',
   'wrangler',
@@ -47,7 +48,8 @@ export function projectManifest(name: string, dependency: string): object {
     scripts: {
       start: 'cogwork dev',
       test: 'vitest run',
-      lint: 'biome lint',
+      // Biome's rule does not see the promises that a package's types declare.
+      lint: 'oxlint --type-aware --deny typescript/no-floating-promises src test',
       typecheck: 'cogwork build && tsc && tsc -p test',
       build: 'cogwork build',
       deploy: 'cogwork deploy',
@@ -64,8 +66,6 @@ export function writeProject(root: string, name: string, dependency: string): vo
   cpSync(join(ownRoot, '.dev.vars.example'), join(root, '.dev.vars.example'))
   // npm leaves a file named .gitignore out of a package.
   renameSync(join(root, 'gitignore'), join(root, '.gitignore'))
-  // Under its own name, Biome would take it for a second configuration of this package.
-  renameSync(join(root, 'biome.template.json'), join(root, 'biome.json'))
   for (const file of ['wrangler.toml', 'README.md']) {
     writeFileSync(join(root, file), readFileSync(join(root, file), 'utf8').replaceAll(PLACEHOLDER, name))
   }
