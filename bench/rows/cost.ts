@@ -14,7 +14,7 @@ const LATENCY_MS = 50
 const DEFAULT_FEED_MINUTES = 10
 const SERVERS = [100, 10_000, 1_000_000]
 
-const FEED_POLLS = (24 * 60) / DEFAULT_FEED_MINUTES
+const FEED_POLLS = DAY_MINUTES / DEFAULT_FEED_MINUTES
 const TARGET = { reminders: 10_000, feeds: 450 }
 
 /** A day of one feed at the default interval, which has five new items. */
