@@ -16,8 +16,21 @@ import { lateness } from './rows/lateness.ts'
 import { paced } from './rows/paced.ts'
 import { ping } from './rows/ping.ts'
 import { scale } from './rows/scale.ts'
+import { worker } from './rows/worker.ts'
 
-const ROWS: Record<string, Row> = { ping, burst, paced, lateness, cold, scale, fanout, growth, feed, cost }
+const ROWS: Record<string, Row> = {
+  ping,
+  burst,
+  paced,
+  lateness,
+  cold,
+  worker,
+  scale,
+  fanout,
+  growth,
+  feed,
+  cost,
+}
 
 const program = new Command('npm run bench --')
   .description('Measure Cogwork and its peers on local workerd. docs/performance.md gives the method.')

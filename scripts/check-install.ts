@@ -173,6 +173,22 @@ async function checkProject(project: string): Promise<void> {
   await exec(project, 'wrangler', 'deploy', '--dry-run')
 }
 
+/** Follows the installed tutorial: its files, its lines for the prompt, and its checks. */
+async function checkTutorial(project: string): Promise<void> {
+  const page = readFileSync(join(project, 'node_modules/cogwork/docs/tutorial.md'), 'utf8')
+  const files = [...page.matchAll(/Save this as `(.+)`:\n\n```ts\n([\s\S]+?)```/g)]
+  const linesOf = (pattern: RegExp): string[] => pattern.exec(page)?.[1]?.trim().split('\n') ?? []
+  const [typed, checks] = [linesOf(/```text\n([^`]+)/), linesOf(/```sh\n(npm test[^`]+)/)]
+  assert.deepEqual([files.length, typed.length, checks.length], [2, 4, 3])
+  await withPrompt(project, async ({ type, see }) => {
+    for (const [, path = '', code = ''] of files) writeFileSync(join(project, path), code)
+    await step('Picking up the cog', () => see(/^Reloaded/m))
+    await type(typed.join('\n'), /You are on the list/)
+    await step('Waiting for lunch', () => see(/Time for lunch, @\S+ @\S+!/))
+  })
+  for (const line of checks) await run(project, ...(line.split(' ') as [string]))
+}
+
 /** A later version with one more migration: the project gets it, and keeps its jobs. */
 async function checkUpgrade(project: string): Promise<void> {
   writeFileSync(join(source, 'migrations', NEW_MIGRATION.file), NEW_MIGRATION.sql)
@@ -189,9 +205,9 @@ try {
   for (const way of program.args.length > 0 ? program.args : WAYS) {
     const project = await makeProject(way, way === 'git' ? `git+${pathToFileURL(source)}` : await pack())
     await checkProject(project)
-    if (way === 'pack') await checkUpgrade(project)
+    if (way === 'pack') await checkTutorial(project).then(() => checkUpgrade(project))
     console.log(
-      `ok: installed by ${way}; the reminder arrived${way === 'pack' ? '; the upgrade migrated' : ''}`,
+      `ok: installed by ${way}; the reminder arrived${way === 'pack' ? '; the tutorial works; the upgrade migrated' : ''}`,
     )
   }
 } finally {

@@ -67,15 +67,27 @@ export class Bundles {
   }
 
   /** `bundle` inside the meter. Times taken on it mean nothing. */
-  async metered(bundle: Bundle): Promise<Bundle> {
-    const contents = [
+  metered(bundle: Bundle): Promise<Bundle> {
+    return this.#wrapped(bundle, [
       "import { meterHandler, meterObject } from '../src/tools/runtime/meter/meter.ts'",
-      "import * as worker from 'measured'",
       'export default meterHandler(worker.default)',
       ...objectClasses(this.project).map(
         ({ className }) => `export const ${className} = meterObject(worker.${className})`,
       ),
-    ].join('\n')
+    ])
+  }
+
+  /** `bundle`, with a handler that can be given recorded answers in place of D1's and the objects'. */
+  taped(bundle: Bundle): Promise<Bundle> {
+    return this.#wrapped(bundle, [
+      "import { taped } from './workers/tape.ts'",
+      "export * from 'measured'",
+      'export default taped(worker.default)',
+    ])
+  }
+
+  async #wrapped(bundle: Bundle, lines: string[]): Promise<Bundle> {
+    const contents = lines.toSpliced(1, 0, "import * as worker from 'measured'").join('\n')
     const { outputFiles } = await build({
       stdin: { contents, resolveDir: BENCH },
       bundle: true,

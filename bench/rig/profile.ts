@@ -1,18 +1,23 @@
 // V8's sampling profiler, through workerd's inspector.
 import { once } from 'node:events'
+import { SourceMap } from 'node:module'
 import { type AddressInfo, createServer } from 'node:net'
+import { posix } from 'node:path'
 import { WebSocket } from 'ws'
 import type { Table } from './report.ts'
 import { figure } from './stats.ts'
 
 interface Profile {
-  nodes: { id: number; callFrame: { functionName: string; url: string; lineNumber: number } }[]
+  nodes: {
+    id: number
+    callFrame: { functionName: string; url: string; lineNumber: number; columnNumber: number }
+  }[]
   samples: number[]
   timeDeltas: number[]
 }
 
 const SAMPLE_US = 200
-const SHOWN = 20
+const SHOWN = 12
 
 export async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1')
@@ -22,10 +27,10 @@ export async function freePort(): Promise<number> {
   return port
 }
 
-/** Runs `work`, and gives the functions in which most samples fell, each with its source file. */
+/** Runs `work`, and gives the parts and the functions in which most samples fell. */
 export async function profile(
   inspectorUrl: string,
-  code: string,
+  sourceMaps: Record<string, string>,
   work: () => Promise<unknown>,
 ): Promise<Table> {
   const socket = new WebSocket(inspectorUrl)
@@ -42,28 +47,37 @@ export async function profile(
     await call('Profiler.setSamplingInterval', { interval: SAMPLE_US })
     await call('Profiler.start')
     await work()
-    return summarise((await call('Profiler.stop')).profile, code.split('\n'))
+    return summarise((await call('Profiler.stop')).profile, sourceMaps)
   } finally {
     socket.terminate()
   }
 }
 
-function summarise({ nodes, samples }: Profile, lines: string[]): Table {
-  // esbuild names each file in a comment above its code.
-  const fileAt = (line: number): string =>
-    lines.findLast((text, index) => index <= line && /^\/\/ \S+\.[cm]?[jt]s$/.test(text))?.slice(3) ?? ''
-  const names = new Map(
-    nodes.map(({ id, callFrame: { functionName, url, lineNumber } }) => [
-      id,
-      `${functionName || '(anonymous)'} ${url.endsWith('worker.js') ? fileAt(lineNumber) : url}`.trim(),
-    ]),
+function summarise({ nodes, samples }: Profile, sourceMaps: Record<string, string>): Table {
+  const maps = new Map(
+    Object.entries(sourceMaps).map(([name, map]) => [name, new SourceMap(JSON.parse(map))]),
   )
-  const rows = [...Map.groupBy(samples, (id) => names.get(id) ?? '')]
-    .sort(([, a], [, b]) => b.length - a.length)
-    .slice(0, SHOWN)
-    .map(([name, hits]) => [name, figure((100 * hits.length) / samples.length, 1)])
+  const places = new Map(
+    nodes.map(({ id, callFrame: { functionName, url, lineNumber, columnNumber } }) => {
+      const entry = maps.get(posix.basename(url))?.findEntry(lineNumber, columnNumber) ?? {}
+      const file = 'originalSource' in entry ? String(entry.originalSource).replace(/^(\.\.\/)+/, '') : url
+      // Drizzle's own source maps point to a folder beside the package.
+      const part = /node_modules\/([^/]+)/.exec(file)?.[1]?.replace(/^src$/, 'drizzle-orm')
+      const name = `${functionName || '(anonymous)'} ${posix.basename(file)}`.trim()
+      return [id, { name, part: part ?? (file.includes('/') ? posix.dirname(file) : file || functionName) }]
+    }),
+  )
+  const largest = (by: 'name' | 'part'): string[][] =>
+    [...Map.groupBy(samples, (id) => places.get(id)?.[by] ?? '')]
+      .sort(([, a], [, b]) => b.length - a.length)
+      .slice(0, SHOWN)
+      .map(([name, hits]) => [name, figure((100 * hits.length) / samples.length, 1)])
+  const parts = largest('part')
   return {
     title: `Profile of Cogwork: ${figure(samples.length)} samples`,
-    rows: [['Function', 'Self, %'], ...rows],
+    rows: [
+      ['Part', 'Self, %', 'Function', 'Self, %'],
+      ...largest('name').map((row, index) => [...(parts[index] ?? ['', '']), ...row]),
+    ],
   }
 }

@@ -35,7 +35,7 @@ export class Rig {
   readonly profiles: Table[] = []
   readonly #options: RigOptions
   readonly #closers: (() => Promise<void>)[] = []
-  readonly #inspected = new Map<LocalRuntime, { url: string; code: string }>()
+  readonly #inspected = new Map<LocalRuntime, { url: string; sourceMaps: Record<string, string> }>()
 
   constructor(bundles: Bundles, options: RigOptions) {
     this.bundles = bundles
@@ -67,7 +67,7 @@ export class Rig {
     this.#closers.push(() => runtime.close())
     if (inspectorPort) {
       const url = `ws://127.0.0.1:${inspectorPort}/core:user:${project.name}`
-      this.#inspected.set(runtime, { url, code: bundle.code })
+      this.#inspected.set(runtime, { url, sourceMaps: bundle.sourceMaps ?? {} })
     }
     sim.connect(runtime.url)
     sim.register(await api<object[]>(runtime, '/commands'))
@@ -95,7 +95,9 @@ export class Rig {
   async profile(runtime: LocalRuntime, work: (during: Profiled) => Promise<unknown>): Promise<void> {
     const inspected = this.#inspected.get(runtime)
     if (!inspected) return
-    await work(async (part) => void this.profiles.push(await profile(inspected.url, inspected.code, part)))
+    await work(
+      async (part) => void this.profiles.push(await profile(inspected.url, inspected.sourceMaps, part)),
+    )
   }
 
   async close(): Promise<void> {

@@ -71,7 +71,6 @@ export const cold: Row = async (rig) => {
   // Making an object's database file is the platform's work, and is not billed to the Worker.
   const beyondBare = paired(warm.ours, warm.bare, (a, b) => a - b)
   await rig.profile(bot, async (during) => {
-    await during(() => remindAll(addSeats(sim, perRound)))
     await restart(bot)
     await during(() => sim.command('/ping'))
     await during(() => remind(addSeats(sim, 1)[0]))

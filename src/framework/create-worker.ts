@@ -5,7 +5,6 @@ import type { Env } from './core/env.ts'
 import type { LoadReport } from './core/load-report.ts'
 import { quotaBehind } from './core/quotas.ts'
 import { Config, readSettings } from './core/settings.ts'
-import { runCron } from './cron.ts'
 import type { CogMigration } from './db/cog-migrations.ts'
 import { Pacer } from './discord/pacer.ts'
 import { GatewayObject } from './gateway/gateway-object.ts'
@@ -15,6 +14,7 @@ import { type LoadOptions, loadCogs } from './loader/load.ts'
 import type { Runtime } from './runtime.ts'
 import { shareRuntime } from './share-runtime.ts'
 import { UpkeepObject } from './upkeep-object.ts'
+import { warmUp } from './warm-up.ts'
 
 /** What `createWorker` takes: above all the cogs, which `cogwork build` lists in `.cogwork/cogs.ts`. */
 export type WorkerOptions = LoadOptions
@@ -45,8 +45,8 @@ export interface CogworkWorker {
 /** Wires cogs to the framework. Call it once, in the Worker's entry file. */
 export function createWorker(options: WorkerOptions): CogworkWorker {
   const getRuntime = shareRuntime(options)
-  // Start-up has a larger CPU allowance than a request, so the files are imported now. Loading reports any failure.
-  for (const source of options.cogs) source.load?.().catch(() => {})
+  // It only saves time, so a failure changes nothing.
+  warmUp(options).catch(() => {})
   const app = createApp(getRuntime)
   let loaded = false
   return {
@@ -62,6 +62,7 @@ export function createWorker(options: WorkerOptions): CogworkWorker {
         } catch (error) {
           if (!quotaBehind(error)) throw error
           // The chores that need no object go on, so that the operator can be told.
+          const { runCron } = await import('./cron.ts')
           await runCron(await getRuntime(env, context), scheduledTime)
         }
       },
@@ -79,7 +80,7 @@ export function createWorker(options: WorkerOptions): CogworkWorker {
       Pacer: Pacer as unknown as ObjectClass,
     },
     async inspect(env) {
-      const catalog = await loadCogs(options, new Config(env), readSettings(env).settings)
+      const catalog = await loadCogs(options, new Config(env), readSettings(env).settings, true)
       const commands = new Set([...catalog.commands.values()].map(({ command }) => command))
       return {
         report: catalog.report,

@@ -1,4 +1,3 @@
-import { runCron } from './cron.ts'
 import { JobObject } from './jobs/object/job-object.ts'
 import { eraseJobs } from './jobs/upkeep/end-scope.ts'
 import type { UpkeepStub } from './jobs/upkeep/upkeep-stub.ts'
@@ -12,7 +11,7 @@ export abstract class UpkeepObject extends JobObject implements UpkeepStub {
   protected abstract runtime(): Promise<Runtime>
 
   runChores(scheduledTime: number): Promise<Answer<void>> {
-    return answer(async () => runCron(await this.runtime(), scheduledTime))
+    return answer(async () => (await import('./cron.ts')).runCron(await this.runtime(), scheduledTime))
   }
 
   eraseJobs(ids: string[]): Promise<Answer<void>> {

@@ -15,6 +15,9 @@ const pages = [
   ...readdirSync(join(REPO, 'docs')).map((name) => `docs/${name}`),
 ].filter((page) => page.endsWith('.md'))
 
+/** The manual is read in node_modules too, so it may link only to what the package has. */
+const INSTALLED = ['README.md', 'LICENSE', ...JSON.parse(read('package.json')).files]
+
 function examplesOf(page, text = read(page)) {
   return [...text.matchAll(FENCE)]
     .filter(([, , , info]) => /^(ts|typescript)$/.test(info.trim()))
@@ -112,7 +115,7 @@ function brokenLinks(page, text = read(page)) {
       if (/^[a-z]+:/i.test(link)) return false
       const [path, anchor] = decodeURI(link).split('#')
       const target = path ? join(dirname(page), path) : page
-      if (!existsSync(join(REPO, target))) return true
+      if (!existsSync(join(REPO, target)) || !INSTALLED.includes(target.split(/[\\/]/)[0])) return true
       return Boolean(anchor) && target.endsWith('.md') && !anchorsOf(target).includes(anchor)
     })
 }
@@ -121,6 +124,7 @@ test.each(pages)('the links in %s lead somewhere', (page) => expect(brokenLinks(
 
 test('a missing file or heading counts as broken', () => {
   const text = '[a](cli.md#deploy) [b](cli.md#nowhere) ![c](none.png) [d](https://example.com) `[e](none.md)`'
+  expect(brokenLinks('docs/cli.md', '[f](../src/worker.ts)')).toHaveLength(1)
   expect(brokenLinks('docs/cli.md', text)).toEqual(['cli.md#nowhere', 'none.png'])
 })
 

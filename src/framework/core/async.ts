@@ -4,6 +4,7 @@ export function delay(ms: number): Promise<void> {
 
 /** Settles as `work` does, or after `ms` with whatever `onTimeout` returns or throws. */
 export async function withTimeout<T>(work: Promise<T>, ms: number, onTimeout: () => T): Promise<T> {
+  if (ms === Number.POSITIVE_INFINITY) return await work
   const expiry = Promise.withResolvers<void>()
   const timer = setTimeout(expiry.resolve, ms)
   try {

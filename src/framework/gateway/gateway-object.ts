@@ -4,7 +4,7 @@ import type { Env } from '../core/env.ts'
 import { deriveId } from '../core/ids.ts'
 import { type StartOptions, shardNumber, startShards } from './control.ts'
 import { GATEWAY_LIMITS as LIMITS } from './limits.ts'
-import { Shard } from './shard.ts'
+import type { Shard } from './shard.ts'
 import type { ShardStatus } from './status.ts'
 
 /** One shard's connection to Discord's Gateway. Only shard 0 ever calls another shard. */
@@ -51,7 +51,7 @@ export abstract class GatewayObject extends DurableObject<Env> {
   }
 
   async #load(): Promise<Shard> {
-    const runtime = await this.runtime()
+    const [runtime, { Shard }] = await Promise.all([this.runtime(), import('./shard.ts')])
     const { token, apiUrl, gatewayIntents } = runtime.settings
     return new Shard({
       runtime,

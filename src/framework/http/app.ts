@@ -1,3 +1,4 @@
+import type { Context } from 'hono'
 import { Hono } from 'hono/tiny'
 import type { Services } from '../context/services.ts'
 import type { Env } from '../core/env.ts'
@@ -5,9 +6,7 @@ import { randomId } from '../core/ids.ts'
 import { readSettings, type Settings } from '../core/settings.ts'
 import type { Catalog } from '../loader/catalog.ts'
 import { describeError, log } from '../telemetry/log.ts'
-import { createApi } from './api.ts'
 import { authorize } from './bearer.ts'
-import { health } from './health.ts'
 import { InteractionEndpoint } from './interactions.ts'
 import { Refusal, toRefusal } from './refusal.ts'
 import { Verifier } from './signature.ts'
@@ -21,6 +20,21 @@ interface Gate {
 }
 
 const notFound = (): Response => new Refusal(404, 'not-found', 'There is no such route.').toResponse()
+
+function answerError(error: Error, c: Context): Response {
+  const refusal = toRefusal(error)
+  if (refusal && refusal.status < 500) return refusal.toResponse()
+  const reference = randomId(8)
+  log('error', 'http', {
+    method: c.req.method,
+    path: c.req.path.slice(0, 100),
+    reference,
+    error: describeError(error),
+  })
+  return (
+    refusal ?? new Refusal(500, 'internal', `Something went wrong. Reference: ${reference}`)
+  ).toResponse()
+}
 
 /** The Worker's routes. */
 export function createApp(getRuntime: (env: Env) => Promise<Services<Catalog>>): Hono<{ Bindings: Env }> {
@@ -39,6 +53,7 @@ export function createApp(getRuntime: (env: Env) => Promise<Services<Catalog>>):
     return gate
   }
 
+  let api: Hono<{ Bindings: Env }> | undefined
   const app = new Hono<{ Bindings: Env }>({ strict: false })
   app.post('/interactions', async ({ env, req, executionCtx }) => {
     const { verifier, interactions } = gateOf(env)
@@ -48,33 +63,25 @@ export function createApp(getRuntime: (env: Env) => Promise<Services<Catalog>>):
     const payload = await gateOf(env).verifier.read(req.raw, EVENT_RETRIES_MS)
     return handleWebhookEvent(await getRuntime(env), payload, (work) => executionCtx.waitUntil(work))
   })
-  app.get('/health', ({ env }) => health(env, () => getRuntime(env)))
-  app.use('/api/*', async (c, next) => {
+  app.get('/health', async ({ env }) => (await import('./health.ts')).health(env, () => getRuntime(env)))
+  app.all('/api/*', async (c) => {
     const { adminToken } = gateOf(c.env).settings
     if (!adminToken) return notFound()
     await authorize(c.req.header('authorization'), adminToken)
-    await next()
-    c.header('cache-control', 'no-store')
+    const { createApi } = await import('./api.ts')
+    api ??= new Hono<{ Bindings: Env }>({ strict: false })
+      .route('/api', createApi(getRuntime))
+      .notFound(notFound)
+      .onError(answerError)
+    const response = await api.fetch(c.req.raw, c.env, c.executionCtx)
+    response.headers.set('cache-control', 'no-store')
+    return response
   })
-  app.route('/api', createApi(getRuntime))
   app.all('/cogs/:name/*', async ({ env, req, executionCtx }) => {
     const [runtime, { serveCog }] = await Promise.all([getRuntime(env), import('./cog-routes.ts')])
     return serveCog(runtime, req.param('name'), req.raw, executionCtx)
   })
   app.notFound(notFound)
-  app.onError((error, c) => {
-    const refusal = toRefusal(error)
-    if (refusal && refusal.status < 500) return refusal.toResponse()
-    const reference = randomId(8)
-    log('error', 'http', {
-      method: c.req.method,
-      path: c.req.path.slice(0, 100),
-      reference,
-      error: describeError(error),
-    })
-    return (
-      refusal ?? new Refusal(500, 'internal', `Something went wrong. Reference: ${reference}`)
-    ).toResponse()
-  })
+  app.onError(answerError)
   return app
 }

@@ -110,10 +110,18 @@ function declare(scheduled: ScheduledJob, source: string): Declaration {
   }
 }
 
-export function contributionOf(cog: CogDefinition, path: string, intents: readonly string[]): Contribution {
+/** Without `checks`, the commands and components are taken to be ones that Discord accepts. */
+export function contributionOf(
+  cog: CogDefinition,
+  path: string,
+  intents: readonly string[],
+  checks: boolean,
+): Contribution {
   checkShape(cog)
-  for (const command of cog.commands ?? []) toApplicationCommands(command)
-  for (const handler of cog.components ?? []) checkHandler(handler)
+  if (checks) {
+    for (const command of cog.commands ?? []) toApplicationCommands(command)
+    for (const handler of cog.components ?? []) checkHandler(handler)
+  }
 
   const heard = (cog.listeners ?? []).flatMap((listener) => ('target' in listener ? listener.target : []))
   for (const target of heard) checkTarget(target)

@@ -131,12 +131,18 @@ function reportOf({ source, startedAt, durationMs, added }: Attempt, priority: n
   }
 }
 
-function commit(attempt: Attempt, priority: number, roster: Roster, intents: string[]): CogReport[] {
+function commit(
+  attempt: Attempt,
+  priority: number,
+  roster: Roster,
+  intents: string[],
+  building: boolean,
+): CogReport[] {
   const report = reportOf(attempt, priority)
   const { path, builtIn = false } = attempt.source
   try {
     if (attempt.error) throw attempt.error
-    const contributions = attempt.added.map((cog) => contributionOf(cog, path, intents))
+    const contributions = attempt.added.map((cog) => contributionOf(cog, path, intents, building || !builtIn))
     if (contributions.length === 0) return [{ ...report, warnings: ['Its setup added no cog.'] }]
     const reports = contributions.map(({ cog: { name, description }, warnings }) => ({
       ...report,
@@ -155,8 +161,16 @@ function commit(attempt: Attempt, priority: number, roster: Roster, intents: str
   }
 }
 
-/** Groups load in order and the files in a group at once. They are added in path order, whichever ends first. */
-export async function loadCogs(options: LoadOptions, config: Config, settings: Settings): Promise<Catalog> {
+/**
+ * Groups load in order and the files in a group at once. They are added in path order, whichever ends first.
+ * The built-in cogs' commands are checked only when `building`.
+ */
+export async function loadCogs(
+  options: LoadOptions,
+  config: Config,
+  settings: Settings,
+  building = false,
+): Promise<Catalog> {
   const { setupTimeoutMs = LIMITS.setupMs } = options
   const catalog = new Catalog()
   const intents = readIntents(settings.gatewayIntents).names
@@ -166,7 +180,7 @@ export async function loadCogs(options: LoadOptions, config: Config, settings: S
     catalog.eventClasses.set(eventClass.type, eventClass)
   const roster = new Roster()
   const core = { source: { path: 'the framework' }, added: [{ ...CORE, jobs: READY_JOBS }] }
-  commit({ ...core, startedAt: report.startedAt, durationMs: 0 }, 0, roster, intents)
+  commit({ ...core, startedAt: report.startedAt, durationMs: 0 }, 0, roster, intents, building)
 
   // Of two files with one path the later wins, so a project can replace a built-in cog.
   const sources = [...new Map(options.cogs.map((source) => [source.path, source])).values()]
@@ -178,7 +192,7 @@ export async function loadCogs(options: LoadOptions, config: Config, settings: S
     const attempts = await Promise.all(
       wanted.map((source) => runSetup(source, roster, config, setupTimeoutMs)),
     )
-    for (const attempt of attempts) report.cogs.push(...commit(attempt, priority, roster, intents))
+    for (const attempt of attempts) report.cogs.push(...commit(attempt, priority, roster, intents, building))
     for (const source of group.filter((candidate) => !wanted.includes(candidate))) {
       const unread = reportOf({ source, startedAt, durationMs: 0, added: [] }, priority)
       report.cogs.push({ ...unread, status: 'ignored', reason: 'It is listed in COG_IGNORE.' })

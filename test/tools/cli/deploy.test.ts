@@ -136,6 +136,8 @@ describe('a new account', SLOW, () => {
 
     await sim.command('/remind add when:1s text:tea')
     await sim.waitForPost({ text: 'tea' })
+    sim.world.addApp('Elsewhere')
+    expect(sim.world.permissions('bot', 'away')).toContain('SendMessages')
   })
 })
 
