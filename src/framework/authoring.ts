@@ -1,5 +1,6 @@
 // What cogs import. Node gets this as `cogwork`, so that a cog's pure parts can be unit-tested outside workerd.
 
+export { permissionsIn } from './access/channel-rights.ts'
 export type { Grant } from './access/grants.ts'
 export type { Needs } from './access/standing.ts'
 export type { CogInfo, Cogs } from './commands/api/cogs.ts'

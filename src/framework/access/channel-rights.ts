@@ -29,12 +29,17 @@ export interface Override {
 const ALL = Object.values(Permission).reduce((all, bit) => all | bit)
 const WHILE_TIMED_OUT = Permission.ViewChannel | Permission.ReadMessageHistory
 
-/** A member's permissions in a channel. A thread takes its parent's overwrites. */
+/**
+ * A member's permissions in a channel or, without `overwrites`, in the server. A thread takes its parent's overwrites.
+ *
+ * @example
+ * permissionsIn(guild, { ...member, userId }, channel.permission_overwrites)
+ */
 export function permissionsIn(
   guild: GuildRights,
   member: MemberRights,
-  overwrites: readonly Overwrite[],
-  now: number,
+  overwrites: readonly Overwrite[] = [],
+  now: number = Date.now(),
 ): bigint {
   let bits = guild.roles
     .filter(({ id }) => id === guild.id || member.roles.includes(id))

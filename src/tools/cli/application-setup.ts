@@ -30,10 +30,18 @@ export function intentProblems(
   return problems
 }
 
-/** Asks for no more than the built-in cogs use. */
+/** Asks for no more than posting needs. */
 const { ViewChannel, SendMessages, SendMessagesInThreads, EmbedLinks, ReadMessageHistory } = Permission
 /** With the history, a post that Discord did not confirm is looked for, and a typed command can be replied to. */
 const NEEDED = ViewChannel | SendMessages | SendMessagesInThreads | EmbedLinks | ReadMessageHistory
+
+/** A lock can deny only what the bot has itself. The audit log shows whether someone has locked a channel since. */
+const FOR_TEMP = (
+  [
+    ...['BanMembers', 'ManageRoles', 'ManageChannels', 'ManageThreads', 'ViewAuditLog'],
+    ...['AddReactions', 'CreatePublicThreads', 'CreatePrivateThreads'],
+  ] as (keyof typeof Permission)[]
+).reduce((all, name) => all | Permission[name], NEEDED)
 
 type Installs = APIApplication['integration_types_config']
 
@@ -62,3 +70,5 @@ export function inviteLink(applicationId: string, permissions = NEEDED): string 
   })
   return `https://discord.com/oauth2/authorize?${query}`
 }
+
+export const inviteLinkForTemp = (applicationId: string): string => inviteLink(applicationId, FOR_TEMP)

@@ -1,7 +1,13 @@
 // Every step first looks at what is there, so a deploy that stopped half-way is finished by running it again.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { CogworkError, ConfigError, messageOf } from '../../framework/core/errors.ts'
-import { addsBot, installsWithBot, intentProblems, inviteLink } from './application-setup.ts'
+import {
+  addsBot,
+  installsWithBot,
+  intentProblems,
+  inviteLink,
+  inviteLinkForTemp,
+} from './application-setup.ts'
 import { configProblems } from './bindings.ts'
 import { addressOf, Cloudflare } from './cloudflare.ts'
 import { deployCogMigrations } from './cog-migrations.ts'
@@ -97,6 +103,8 @@ export async function deploy(options: DeployOptions): Promise<void> {
 
   print(`\nThe Worker is live and healthy at ${url}`)
   if (app) print(`Invite the bot: ${inviteLink(app.application.id)}`)
+  if (app && loaded.commands.some(({ name }) => name === 'temp'))
+    print(`With the rights for /temp as well: ${inviteLinkForTemp(app.application.id)}`)
   else if (!options.skipDiscord) {
     printWarning(
       'This build has no DISCORD_TOKEN, so it did not register the commands or set the interactions URL. ' +

@@ -1,6 +1,7 @@
 // One bot's life, in order: the real command line and the real wrangler, against a loopback Cloudflare and Discord.
 import { readdirSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
+import { Permission } from 'cogwork'
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest'
 import { readProject } from '../../../src/tools/runtime/index.ts'
 import { readSettingsFile } from '../../../src/tools/runtime/settings-file.ts'
@@ -130,6 +131,8 @@ describe('a new account', SLOW, () => {
     ])
     expect(text).toContain(`authorize?client_id=${ids.bot}&scope=bot+applications.commands&permissions=`)
     expect(text).not.toContain(sim.settings.DISCORD_TOKEN)
+    const forTemp = BigInt(/for \/temp as well: \S+permissions=(\d+)/.exec(text)[1])
+    expect([forTemp & Permission.BanMembers, forTemp & Permission.Administrator]).toEqual([4n, 0n])
     expect(text).not.toContain(adminToken)
     expect(readdirSync(home.root).filter((name) => name.startsWith('cogwork-deploy'))).toEqual([])
     expect(readFileSync(join(project.root, 'wrangler.toml'), 'utf8')).toBe(config)

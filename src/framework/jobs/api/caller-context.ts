@@ -9,6 +9,8 @@ import type { JobCaller } from './services.ts'
 export interface ListenerContext extends Toolkit {
   /** Creates, finds and controls the jobs of this scope, at the listener's level. */
   readonly jobs: JobManager
+  /** The same with the bot's own rights, at level HIGHEST. Its jobs have no owner. */
+  readonly botJobs: JobManager
   /** Dispatches an event, or a custom one with this name and data. */
   emit(event: BaseEvent, options?: DispatchOptions): Promise<Dispatched>
   emit(name: string, data?: unknown, options?: DispatchOptions): Promise<Dispatched>
@@ -22,12 +24,26 @@ type Step = ListenerContext['step']
 export class CallerContext extends Toolkit implements ListenerContext {
   /** Creates, finds and controls the jobs of this scope, with the caller's rights. */
   readonly jobs: JobManager
+  readonly #caller: JobCaller
   readonly #step: Step
 
   constructor(caller: JobCaller, step?: Step) {
     super(caller)
     this.jobs = new JobManager(caller)
+    this.#caller = caller
     this.#step = step ?? ((name, action) => caller.effects.perform(name, async (effect) => action(effect)))
+  }
+
+  /**
+   * The jobs of this scope with the bot's own rights, at level HIGHEST, whoever is asking. Check their rights first.
+   * Its jobs have no owner, and one of a HIGHEST class obeys no person but the operator.
+   */
+  get botJobs(): JobManager {
+    const { runtime, scope, effects, unloaded, depth, waiter } = this.#caller
+    return new JobManager({
+      ...{ runtime, scope, effects, unloaded, depth, waiter, ownerId: null },
+      actor: async () => ({ kind: 'job', id: 'bot', level: 'HIGHEST', scope }),
+    })
   }
 
   /**

@@ -127,6 +127,8 @@ export abstract class Job<Data extends object = Record<never, never>> extends To
   static handsOver = false
   /** Whether the owner gets a DM when the job fails, is paused or has a problem. */
   static tellsOwner = true
+  /** Whether it still runs where its cog is switched off, as one that undoes or deletes something should. */
+  static runsWhenUnloaded = false
 
   /** Stored when a hook returns. It must be plain JSON. */
   data: Data

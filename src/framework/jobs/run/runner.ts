@@ -109,7 +109,7 @@ export class Runner {
   /** The job's class, unless the job has to be held. */
   #admit(job: JobRecord, unloaded: ReadonlySet<string>): JobEntry | undefined {
     const entry = adopt(this.#runtime, job)
-    if (typeof entry !== 'string' && !unloaded.has(entry.cog.name)) {
+    if (typeof entry !== 'string' && (entry.jobClass.runsWhenUnloaded || !unloaded.has(entry.cog.name))) {
       if (!job.active?.unclear) releaseHold(job)
       checkBacklog(this.#store, job, eventCheck(this.#runtime, entry, job))
       return entry
