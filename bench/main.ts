@@ -11,6 +11,7 @@ import { cold } from './rows/cold.ts'
 import { cost } from './rows/cost.ts'
 import { fanout } from './rows/fanout.ts'
 import { feed } from './rows/feed.ts'
+import { giveaway } from './rows/giveaway.ts'
 import { growth } from './rows/growth.ts'
 import { lateness } from './rows/lateness.ts'
 import { paced } from './rows/paced.ts'
@@ -29,6 +30,7 @@ const ROWS: Record<string, Row> = {
   fanout,
   growth,
   feed,
+  giveaway,
   cost,
 }
 

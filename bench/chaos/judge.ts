@@ -1,6 +1,6 @@
 // Compares what people were promised with Discord's own record of messages. It knows nothing of the bot's insides.
 
-export const KINDS = ['reminder', 'repeat', 'edited', 'wait', 'listener', 'batch'] as const
+export const KINDS = ['reminder', 'repeat', 'edited', 'wait', 'listener', 'batch', 'ban', 'giveaway'] as const
 export type Kind = (typeof KINDS)[number]
 
 /** One thing that was asked of the bot. Each firing is a mark, such as `{{r12}}`, that must appear in one message. */

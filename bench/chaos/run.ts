@@ -4,7 +4,7 @@ import type { LogLine } from '../../src/tools/runtime/index.ts'
 import { textOf } from '../../src/tools/simulator/index.ts'
 import { drainGateway } from '../../src/tools/testing/gateway-waits.ts'
 import { Faults } from './faults.ts'
-import { judge, KINDS, type Kind, type Verdict } from './judge.ts'
+import { judge, KINDS, type Kind, type Post, type Verdict } from './judge.ts'
 import { Random } from './random.ts'
 import { openStage, type Stage } from './stage.ts'
 import { auditStorage, type StorageAudit } from './storage.ts'
@@ -38,6 +38,8 @@ export interface ChaosResult extends StorageAudit {
 }
 
 const LIFE_MS = { least: 300, most: 3000 }
+const BAN_ADDED = 22
+const DISCORD_EPOCH = 1_420_070_400_000
 const CRON_EVERY_LIVES = 3
 /** Minutes on the shifted clock. It outlasts every retry and the sweep's grace, and ends before any retention does. */
 const CALM_MINUTES = 30
@@ -81,7 +83,7 @@ export async function runChaos({
     onProgress?.('Letting the bot catch up')
     await calm(stage, workload)
 
-    const posts = sim.posts().map((post) => ({ text: textOf(post), sentAt: post.sentAt }))
+    const posts = recordOf(sim)
     const verdictOn = (kind: Kind): Verdict =>
       judge(
         workload.orders.filter((order) => order.kind === kind),
@@ -102,7 +104,7 @@ export async function runChaos({
           ),
       longestResendMs: longestResend(sim),
       faults: counts,
-      posts: posts.length,
+      posts: sim.posts().length,
       postsUnderFaults,
       edits: workload.orders.filter(({ edit }) => edit).length,
       unacknowledged: workload.orders.filter(({ acknowledged }) => !acknowledged).length,
@@ -114,6 +116,22 @@ export async function runChaos({
   } finally {
     await stage.close()
   }
+}
+
+/** Discord's messages and bans. Of a giveaway or a ban, the mark also says whether it has begun or ended. */
+function recordOf(sim: Stage['sim']): Post[] {
+  const phased = (text: string, begins: boolean): string =>
+    text.replace(/(\{\{[bg]\d+)\}\}/, `$1.${begins ? 'begun' : 'ended'}}}`)
+  return [
+    ...sim.posts().map((post) => ({
+      text: phased(textOf(post), post.content.startsWith('🎉 Giveaway')),
+      sentAt: post.sentAt,
+    })),
+    ...sim.world.auditLog().map(({ id, reason, action_type }) => ({
+      text: phased(reason ?? '', action_type === BAN_ADDED),
+      sentAt: Number(BigInt(id) >> 22n) + DISCORD_EPOCH,
+    })),
+  ]
 }
 
 /** What went wrong in a run, by kind of fault. Every list is empty in a run that passes. */

@@ -58,7 +58,8 @@ export function compare(jobs: StoredJob[], rows: Row[]): StorageAudit {
 function whyStuck(job: StoredJob): string | undefined {
   if (job.existence !== 'stored') return 'is half created'
   // All that the workload orders comes to an end. A job that a cog declares may go on for ever.
-  if (job.status !== 'completed' && !job.declared)
+  const waitsForWeeks = job.type === 'giveaway-forget' && job.status === 'idle'
+  if (job.status !== 'completed' && !job.declared && !waitsForWeeks)
     return `is ${job.status}${job.reason ? `: ${job.reason}` : ''}`
   if (job.outbox.length > 0) return 'has calls that it never made'
   return job.alarm === null ? 'has no alarm, so it will never be deleted' : undefined

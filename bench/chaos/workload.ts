@@ -1,11 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Actor, type SimMessage, SimulatorError } from '../../src/tools/simulator/index.ts'
+import { type Actor, ids, type SimMessage, SimulatorError } from '../../src/tools/simulator/index.ts'
 import { type Kind, marksIn, type Order } from './judge.ts'
 import { Random } from './random.ts'
 import type { Stage } from './stage.ts'
 
 /** What is ordered in each life of the runtime. */
-const MIX = { reminders: 14, repeats: 4, notes: 5, waits: 4, singles: 3, items: 10, chatLines: 30 }
+const MIX = {
+  reminders: 14,
+  repeats: 4,
+  notes: 5,
+  waits: 4,
+  singles: 3,
+  items: 10,
+  chatLines: 30,
+  bans: 2,
+  giveaways: 1,
+}
 const WORLD = { servers: 4, channels: 12, people: 40 }
 const LIMITS = { retryMs: 300, patienceMs: 180_000 }
 
@@ -58,6 +68,8 @@ export class Workload {
       ...Array.from({ length: MIX.singles }, () => this.#event('listener', 'chaos.single')),
       ...Array.from({ length: MIX.items }, () => this.#event('batch', 'chaos.item')),
       ...Array.from({ length: MIX.chatLines }, () => this.#chatLine()),
+      ...Array.from({ length: MIX.bans }, () => this.#ban()),
+      ...Array.from({ length: MIX.giveaways }, () => this.#giveaway()),
     ]
     return plans.map((plan) => this.#start(sleep(this.#random.between(0, spanMs)).then(plan)))
   }
@@ -157,6 +169,41 @@ export class Workload {
     return async () => {
       Object.assign(this.#order('batch', [[name, 0]]), { acknowledged: true, sequence: `chat ${channel}` })
       this.#stage.sim.say(name, { user, channel })
+    }
+  }
+
+  #ban(): () => Promise<void> {
+    const [name, seconds] = [this.#name('b'), this.#random.between(2, 20)]
+    return async () => {
+      const order = this.#order('ban', [
+        [`${name}.begun`, 0],
+        [`${name}.ended`, seconds * 1000],
+      ])
+      const line = `/temp ban who:${this.#stage.sim.world.addUser(name).id} for:${seconds}s reason:{{${name}}}`
+      order.acknowledged = (await this.#command(line, { user: ids.admin })).startsWith('Banned')
+    }
+  }
+
+  #giveaway(): () => Promise<void> {
+    const [name, { channel }, seconds] = [
+      this.#name('g'),
+      this.#random.pick(this.#places),
+      this.#random.between(3, 10),
+    ]
+    const entrants = Array.from({ length: 3 }, () => this.#random.pick(this.#people))
+    return async () => {
+      const order = this.#order('giveaway', [
+        [`${name}.begun`, 0],
+        [`${name}.ended`, seconds * 1000],
+      ])
+      this.#answers.set(`{{${name}}}`, async (post) => {
+        const presses = entrants.map((user) =>
+          this.#stage.sim.click(post, 'Enter', { user, wait: false, force: true }),
+        )
+        await Promise.allSettled(presses)
+      })
+      const line = `/giveaway start prize:{{${name}}} when:${seconds}s winners:2`
+      order.acknowledged = (await this.#command(line, { user: ids.admin, channel })).startsWith('Started')
     }
   }
 

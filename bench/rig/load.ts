@@ -6,8 +6,12 @@ const SILENCE_MS = 30_000
 
 /** Whole HTTP requests for a command, each with its own interaction id and signature. */
 export function signedRequests(sim: Simulator, line: string, count: number): Promise<Buffer[]> {
-  const { payload } = sim.prepare(line)
-  const requests = Array.from({ length: count }, async (_, index) => {
+  return signAll(sim, Array(count).fill(sim.prepare(line).payload))
+}
+
+/** The same for any payloads. */
+export function signAll(sim: Simulator, payloads: { id: string }[]): Promise<Buffer[]> {
+  const requests = payloads.map(async (payload, index) => {
     const body = JSON.stringify({ ...payload, id: String(BigInt(payload.id) + BigInt(index)) })
     const headers = {
       host: '127.0.0.1',
@@ -27,8 +31,13 @@ function isComplete(response: string): boolean {
   return length ? response.length >= bodyAt + Number(length) : response.endsWith('0\r\n\r\n')
 }
 
-/** Sends every request, one at a time on each connection. Gives their latencies; any answer but a message throws. */
-export async function drive(url: string, requests: Buffer[], connections: number): Promise<number[]> {
+/** Sends every request, one at a time on each connection. Gives their latencies; an answer that is not `expected` throws. */
+export async function drive(
+  url: string,
+  requests: Buffer[],
+  connections: number,
+  expected = /"type":4\b.*pong/i,
+): Promise<number[]> {
   const { hostname, port } = new URL(url)
   const queue = requests.values()
   const latencies: number[] = []
@@ -49,8 +58,8 @@ export async function drive(url: string, requests: Buffer[], connections: number
       response += text
       if (!isComplete(response)) return
       latencies.push(performance.now() - sentAt)
-      if (response.startsWith('HTTP/1.1 200') && /"type":4\b/.test(response) && /pong/i.test(response)) next()
-      else socket.destroy(new Error(`Expected a pong, and got: ${response}`))
+      if (response.startsWith('HTTP/1.1 200') && expected.test(response)) next()
+      else socket.destroy(new Error(`Expected ${expected}, and got: ${response}`))
     })
   }
   await Promise.all(Array.from({ length: connections }, () => new Promise<void>(converse)))

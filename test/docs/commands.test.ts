@@ -42,9 +42,11 @@ test('the manual has every command with its options and level, and its examples 
   bot.world.addChannel('events')
   bot.world.addRole('Players', { mentionable: true })
   const examples = manual.match(/^\/\w+ .*/gm)
-  expect(examples).toHaveLength(3)
+  expect(examples).toHaveLength(6)
   for (const line of examples)
-    expect((await bot.command(line, { user: 'admin' })).text).toMatch(/^(I will remind you|Scheduled)/)
+    expect((await bot.command(line, { user: 'admin' })).text).toMatch(
+      /^(I will remind you|Scheduled|Banned|Locked|Started)/,
+    )
 })
 
 test('the limits in the manual are the defaults, and their settings change them', () => {
