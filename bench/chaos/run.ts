@@ -121,7 +121,7 @@ export async function runChaos({
 /** Discord's messages and bans. Of a giveaway or a ban, the mark also says whether it has begun or ended. */
 function recordOf(sim: Stage['sim']): Post[] {
   const phased = (text: string, begins: boolean): string =>
-    text.replace(/(\{\{[bg]\d+)\}\}/, `$1.${begins ? 'begun' : 'ended'}}}`)
+    text.replace(/(\{\{[bg][\d-]+)\}\}/, `$1.${begins ? 'begun' : 'ended'}}}`)
   return [
     ...sim.posts().map((post) => ({
       text: phased(textOf(post), post.content.startsWith('🎉 Giveaway')),

@@ -13,7 +13,7 @@ const MIX = {
   singles: 3,
   items: 10,
   chatLines: 30,
-  bans: 2,
+  bans: 1,
   giveaways: 1,
 }
 const WORLD = { servers: 4, channels: 12, people: 40 }
@@ -172,16 +172,21 @@ export class Workload {
     }
   }
 
+  /** A ban takes several calls, and a kill often comes first. The moderator then tries somebody else. */
   #ban(): () => Promise<void> {
-    const [name, seconds] = [this.#name('b'), this.#random.between(2, 20)]
-    return async () => {
-      const order = this.#order('ban', [
-        [`${name}.begun`, 0],
-        [`${name}.ended`, seconds * 1000],
-      ])
-      const line = `/temp ban who:${this.#stage.sim.world.addUser(name).id} for:${seconds}s reason:{{${name}}}`
-      order.acknowledged = (await this.#command(line, { user: ids.admin })).startsWith('Banned')
-    }
+    const [series, seconds] = [this.#name('b'), this.#random.between(2, 20)]
+    let tries = 0
+    return () =>
+      this.#persist('a ban', async () => {
+        const name = `${series}-${++tries}`
+        const order = this.#order('ban', [
+          [`${name}.begun`, 0],
+          [`${name}.ended`, seconds * 1000],
+        ])
+        const line = `/temp ban who:${this.#stage.sim.world.addUser(name).id} for:${seconds}s reason:{{${name}}}`
+        order.acknowledged = (await this.#command(line, { user: ids.admin })).startsWith('Banned')
+        return order.acknowledged
+      })
   }
 
   #giveaway(): () => Promise<void> {

@@ -11,11 +11,8 @@ import { type Override, whyRefused } from './channel-rights.ts'
 import { orMissing } from './directory.ts'
 import { isThread, lackingToPost, needsInvitation } from './posting.ts'
 
-const WITHOUT_MESSAGES: readonly number[] = [
-  ...CHANNEL_KINDS.category,
-  ...CHANNEL_KINDS.forum,
-  ...CHANNEL_KINDS.media,
-]
+const CATEGORIES: readonly number[] = CHANNEL_KINDS.category
+const FORUMS: readonly number[] = [...CHANNEL_KINDS.forum, ...CHANNEL_KINDS.media]
 
 /** The person who asks, and where. */
 interface Asker {
@@ -44,7 +41,7 @@ export async function checkPostable(
   person: Asker,
   discord: Discord,
   chosen: Target | undefined,
-  { embeds }: { embeds?: boolean },
+  { embeds, forums }: { embeds?: boolean; forums?: boolean },
 ): Promise<string> {
   const { channel, member, app_permissions, guild_id: guildId } = person.interaction
   const isHere = !chosen || chosen.id === person.channelId
@@ -58,7 +55,7 @@ export async function checkPostable(
 
   const where = channelMention(target.id)
   const { type = 0 } = target
-  if (WITHOUT_MESSAGES.includes(type))
+  if (CATEGORIES.includes(type) || (FORUMS.includes(type) && !forums))
     throw refusal(`${where} takes no messages. Choose a text channel or a thread.`)
   const lacking = (held: string | undefined): string => lackingToPost(held, target, embeds).join(' and ')
   const [yours, bots] = [lacking(target.permissions), lacking(target.app_permissions)]

@@ -5,3 +5,7 @@ declare module 'node:async_hooks' {
     getStore(): T | undefined
   }
 }
+
+declare module 'node:zlib' {
+  export function crc32(data: string): number
+}

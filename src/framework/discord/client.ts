@@ -1,4 +1,9 @@
-import type { APIChannel, APIMessage, RESTPostAPIChannelMessageJSONBody } from 'discord-api-types/v10'
+import type {
+  APIChannel,
+  APIMessage,
+  RESTPostAPIChannelMessageJSONBody,
+  RESTPostAPIGuildForumThreadsJSONBody,
+} from 'discord-api-types/v10'
 import type { Effects } from '../core/effects.ts'
 import type { Scope } from '../core/scope.ts'
 import { type DiscordApi, lazyApi } from './api.ts'
@@ -12,6 +17,7 @@ import { snowflake } from './route.ts'
 
 const UNKNOWN_MESSAGE = 10008
 const CREATE_MESSAGE = 'POST /channels/:id/messages'
+const CREATE_THREAD = 'POST /channels/:id/threads'
 const OPEN_DM = 'POST /users/@me/channels'
 
 const channelPath = (channelId: string): string => `/channels/${snowflake(channelId, 'channel')}`
@@ -106,7 +112,9 @@ export class Discord {
     const changes = call.method !== 'GET' && route.name !== OPEN_DM
     return this.#effects[changes ? 'perform' : 'read'](identify(name, call), async (attempt) => {
       const common = { scope: this.#scope, signal: attempt.signal, resend: attempt.mayHaveRun }
-      if (route.name !== CREATE_MESSAGE) return await this.#rest.request<T>({ ...common, ...call })
+      const opensPost = route.name === CREATE_THREAD && Object(call.body).message
+      const plainly = <Answer>(): Promise<Answer> => this.#rest.request({ ...common, ...call })
+      if (route.name !== CREATE_MESSAGE && !opensPost) return await plainly<T>()
       const message = call.body as RESTPostAPIChannelMessageJSONBody
       const poster: Poster = {
         send: (nonce) =>
@@ -118,7 +126,10 @@ export class Discord {
         get: (from) => this.#rest.request({ ...common, method: 'GET', path: from }),
         isBot: (userId) => this.#rest.isBot(userId),
       }
-      return (await postOnce(poster, route.major, message, attempt)) as T
+      if (!opensPost) return (await postOnce(poster, route.major, message, attempt)) as T
+      const { openPostOnce } = await import('./open-post-once.ts')
+      const post = call.body as RESTPostAPIGuildForumThreadsJSONBody
+      return (await openPostOnce({ ...poster, open: plainly }, route.major, post, attempt)) as T
     })
   }
 }

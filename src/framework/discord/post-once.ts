@@ -8,9 +8,9 @@ import { DiscordError } from './errors.ts'
 /** Discord promises "a few minutes". Only this much is relied on. */
 const NONCE_MS = 60_000
 /** A message of ours is stamped between these two, counted from the start of its try. */
-const STAMPED = { earliestMs: -5000, latestMs: 60_000 }
+export const STAMPED = { earliestMs: -5000, latestMs: 60_000 }
 /** A try that is newer than this may still land, although a look has not found it. */
-const SETTLED_MS = 20_000
+export const SETTLED_MS = 20_000
 const HISTORY = { pageSize: 100, pages: 3 }
 const DISCORD_EPOCH = 1_420_070_400_000
 
@@ -23,7 +23,7 @@ export interface Poster {
   isBot(userId: string): boolean
 }
 
-const timeOfId = (id: string): number => Number(BigInt(id) >> 22n) + DISCORD_EPOCH
+export const timeOfId = (id: string): number => Number(BigInt(id) >> 22n) + DISCORD_EPOCH
 export const firstIdAt = (time: number): string => String(BigInt(Math.max(0, time - DISCORD_EPOCH)) << 22n)
 
 /** Discord trims text, and turns a custom emoji that the bot may not use into its name. */

@@ -2,6 +2,7 @@ import { type Discord, DiscordError, type DiscordErrorKind } from 'cogwork'
 import type { APIChannel } from 'discord-api-types/v10'
 import { sendOrPlain } from '../_embeds.ts'
 import { mentionsOf } from '../_ping.ts'
+import { lacksTag, type Reach, type Sent } from '../_reach.ts'
 import { type Look, type Post, plainLines, renderMessage } from './post.ts'
 import type { Problem } from './trouble.ts'
 
@@ -20,17 +21,19 @@ const PROBLEMS: Partial<Record<DiscordErrorKind, Problem>> = {
 /** Posts one item. `plain` means without its embed. `refused` means that Discord will never take it, so it must not hold up the others. */
 export async function deliver(
   discord: Discord,
-  feed: Look & { channelId: string },
+  feed: Look & Reach,
   post: Post,
-): Promise<'posted' | 'plain' | 'refused' | Problem> {
+): Promise<{ sent: Sent; plain: boolean } | 'refused' | Problem> {
   try {
     const forAdults = Boolean(post.adult) && (await isAgeRestricted(discord, feed.channelId))
     const allowed_mentions = mentionsOf(feed.ping ?? null)
     const message = { ...renderMessage(post, feed, forAdults), allowed_mentions }
-    return (await sendOrPlain(discord, feed.channelId, message, plainLines(post))) ? 'posted' : 'plain'
+    const name = post.title || post.summary || feed.title
+    return await sendOrPlain(discord, feed, message, { name, lines: plainLines(post) })
   } catch (error) {
     if (!(error instanceof DiscordError)) throw error
     const { discordCode = 0, kind } = error
+    if (lacksTag(error)) return { message: 'Its forum needs a tag. Give one with `/feed edit`.' }
     if (discordCode === MALFORMED && (post.link || post.image))
       return deliver(discord, feed, withoutAddresses(post))
     if (discordCode === MALFORMED || BLOCKED.includes(discordCode)) return 'refused'

@@ -11,6 +11,7 @@ import {
 import { buildSchedule, type Schedule, shortestGap } from 'cogwork/time'
 import { embedsLost } from '../_embeds.ts'
 import { isRoleGone, ROLE_GONE } from '../_ping.ts'
+import { Publish, publishLater, type Reach } from '../_reach.ts'
 import { refilter } from './backlog.ts'
 import { deliver } from './deliver.ts'
 import { checkInterval } from './interval.ts'
@@ -20,8 +21,7 @@ import type { Look } from './post.ts'
 import { type Problem, type Trouble, worsen } from './trouble.ts'
 import { findTwin } from './twins.ts'
 
-export interface FeedData extends Source, Look {
-  channelId: string
+export interface FeedData extends Source, Look, Reach {
   /** As it was when the channel was chosen. It tells feeds apart where a mention cannot be shown. */
   channelName: string
   keywords: string[]
@@ -42,6 +42,10 @@ export function chosenSchedule({ catchUp }: FeedData, current: Schedule | null):
 
 export function nameOf({ data }: { data: FeedData }): string {
   return `**${escapeMarkdown(data.title)}** in ${channelMention(data.channelId)}`
+}
+
+export class FeedPublish extends Publish {
+  static type = 'feed-publish'
 }
 
 /** One feed in one channel. */
@@ -144,9 +148,12 @@ export class FeedJob extends IntervalJob<FeedData> {
     }
     for (const post of data.backlog.waiting.slice(0, count)) {
       const outcome = await deliver(this.discord, data, post)
-      if (typeof outcome === 'object') return outcome
-      if (outcome === 'plain') await this.tellOwner(embedsLost(data.channelId))
-      data[outcome === 'refused' ? outcome : 'posted']++
+      if (outcome === 'refused') data.refused++
+      else if ('sent' in outcome) {
+        if (outcome.plain) await this.tellOwner(embedsLost(data.channelId))
+        await publishLater(this, FeedPublish, outcome.sent)
+        data.posted++
+      } else return outcome
       data.backlog = { ...data.backlog, waiting: data.backlog.waiting.slice(1) }
     }
     return undefined

@@ -4,7 +4,7 @@ import { check } from './commands/check.ts'
 import { edit } from './commands/edit.ts'
 import { list, turnPage } from './commands/list.ts'
 import { remove } from './commands/remove.ts'
-import { FeedJob } from './feed-job.ts'
+import { FeedJob, FeedPublish } from './feed-job.ts'
 import { readLimits } from './limits.ts'
 import { FeedLookup } from './lookup-job.ts'
 
@@ -23,7 +23,7 @@ export function setup(bot: Bot): void {
   bot.addCog({
     name: 'feed',
     description: 'Follows RSS, Atom and JSON feeds',
-    jobs: [FeedJob, FeedLookup],
+    jobs: [FeedJob, FeedLookup, FeedPublish],
     commands: [feed],
     components: [turnPage],
   })

@@ -48,6 +48,10 @@ export class Giveaway extends GiveawayJob<
 export class Reroll extends GiveawayJob<Drawing & { id: string; round: number; instead?: string }> {
   static type = 'giveaway-reroll'
 
+  label(): string {
+    return 'Drawing a giveaway again'
+  }
+
   async onRun(): Promise<void> {
     await (await drawing()).draw(this, this.data)
   }
@@ -58,6 +62,10 @@ export class Refresh extends GiveawayJob<{ id: string }> {
   static retention = '1m'
   // A count that could not be shown is not worth a queue of edits.
   static outage = '10m'
+
+  label(): string {
+    return "Updating a giveaway's post"
+  }
 
   async onRun(): Promise<void> {
     await (await import('./post.ts')).showPost(this, this.data.id)

@@ -12,8 +12,23 @@ import {
 import { embedsLost } from '../_embeds.ts'
 import { checkSchedule, checkText, oneLine } from '../_message-jobs.ts'
 import { isRoleGone, ROLE_GONE } from '../_ping.ts'
+import { lacksTag, Publish, publishLater } from '../_reach.ts'
 import { limitsOf, PLAIN_CHARS } from './limits.ts'
-import { type AnnouncementData, post } from './post.ts'
+import { dropPicture } from './pictures.ts'
+import { type AnnouncementData, type Posted, post } from './post.ts'
+
+/** The most that a step may have. They last about a day. */
+const TRIES_WITH_PICTURE = 100
+
+const PICTURE_LOST = {
+  problem: 'It was posted without its picture, which Discord refused or which has been erased.',
+  remedy: 'Give the bot Attach Files in its channel, or give it another with `/schedule edit`.',
+  retry: false,
+}
+
+export class AnnouncementPublish extends Publish {
+  static type = 'announcement-publish'
+}
 
 export class Announcement extends Job<AnnouncementData> {
   static type = 'announcement'
@@ -49,7 +64,7 @@ export class Announcement extends Job<AnnouncementData> {
   }
 
   async onRun(): Promise<void> {
-    const { channelId } = this.data
+    const { channelId, picture } = this.data
     if (await isRoleGone(this.discord, this.scope, this.data.ping)) {
       this.data.ping = null
       await this.tellOwner({
@@ -59,7 +74,14 @@ export class Announcement extends Job<AnnouncementData> {
       })
     }
     try {
-      if (!(await post(this.discord, this.data))) await this.tellOwner(embedsLost(channelId))
+      const send = (): Promise<Posted> => post(this, this.data)
+      const { sent, plain, bare } = await (picture
+        ? this.step('post', send, { attempts: TRIES_WITH_PICTURE })
+        : send())
+      if (plain) await this.tellOwner(embedsLost(channelId))
+      if (bare) await this.tellOwner(PICTURE_LOST)
+      await publishLater(this, AnnouncementPublish, sent)
+      if (this.nextRunAt === null) await dropPicture(this, picture)
     } catch (error) {
       if (!(error instanceof DiscordError) || error.retryable) throw error
       await this.#refused(error)
@@ -73,7 +95,10 @@ export class Announcement extends Job<AnnouncementData> {
       ? 'its channel is gone'
       : `the bot cannot post in ${channelMention(this.data.channelId)}`
     const blocked = error.kind === 'invalid'
-    const problem = `Not posted: ${blocked ? "Discord or the server's AutoMod refused its text" : cause}.`
+    const refusal = lacksTag(error)
+      ? 'its forum needs a tag'
+      : "Discord or the server's AutoMod refused its text"
+    const problem = `Not posted: ${blocked ? refusal : cause}.`
     const remedy =
       gone || blocked
         ? 'Change it with `/schedule edit`.'

@@ -1,9 +1,10 @@
 import { type Bot, group } from 'cogwork'
-import { Announcement } from './announcement.ts'
+import { Announcement, AnnouncementPublish } from './announcement.ts'
 import { add, edit } from './compose.ts'
 import { form, reopen } from './form.ts'
 import { limitsOf } from './limits.ts'
 import { list, pause, preview, remove, resume, turnPage } from './manage.ts'
+import { KeepPicture, pictureStorage } from './pictures.ts'
 
 export function setup(bot: Bot): void {
   // A malformed limit is reported now, and not when someone first schedules something.
@@ -11,9 +12,10 @@ export function setup(bot: Bot): void {
   bot.addCog({
     name: 'schedule',
     description: 'Announcements, once or repeating, in a channel or thread',
-    jobs: [Announcement],
+    jobs: [Announcement, AnnouncementPublish, KeepPicture],
     commands: [schedule],
     components: [form, reopen, turnPage],
+    ...pictureStorage,
   })
 }
 

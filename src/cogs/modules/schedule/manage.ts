@@ -3,6 +3,7 @@ import { checkRoom, stateOf } from '../_message-jobs.ts'
 import { pageNumber, type Reply } from '../_pages.ts'
 import { announcementOption, announcements, type FoundAnnouncement, pick } from './find.ts'
 import { limitsOf } from './limits.ts'
+import { dropPicture, readPicture } from './pictures.ts'
 import { announcementBody } from './post.ts'
 import { advice, summary } from './save.ts'
 
@@ -85,7 +86,9 @@ export const preview = command({
   async run(ctx, { announcement }) {
     const job = await pick(ctx, announcement)
     await ctx.reply([`Preview: ${summary(job.data)}`, ...timesOf(job), ...advice(job)].join('\n'))
-    await ctx.reply(announcementBody(job.data))
+    await ctx.reply(
+      announcementBody(job.data, job.data.picture ? await readPicture(ctx, job.data.picture) : undefined),
+    )
   },
 })
 
@@ -96,6 +99,7 @@ export const remove = command({
   async run(ctx, { announcement }) {
     const job = await pick(ctx, announcement)
     await ctx.jobs.kill(job.id, 'Removed with /schedule remove.')
+    await dropPicture(ctx, job.data.picture)
     await ctx.reply(`Removed: ${summary(job.data)}`)
   },
 })

@@ -8,12 +8,14 @@ import {
   type When,
   type WhenOptions,
 } from 'cogwork'
+import type { APIAttachment } from 'discord-api-types/v10'
 import { explainQuota, isSameData, isSameSchedule, mentionNote, stateOf } from '../_message-jobs.ts'
 import { quote } from '../_pages.ts'
 import { pingText } from '../_ping.ts'
 import { Announcement } from './announcement.ts'
 import { pick } from './find.ts'
 import { limitsOf } from './limits.ts'
+import { dropPicture, keepPicture } from './pictures.ts'
 import type { AnnouncementData } from './post.ts'
 import type { CheckedTarget } from './rights.ts'
 
@@ -26,10 +28,13 @@ export interface Draft extends WhenOptions {
   when: string
   text: string
   title: string
+  /** Null takes the picture away. */
+  picture?: null
 }
 
-export function summary({ channelId, ping, title, text }: AnnouncementData): string {
-  return `${quote(title || text, 80)} — in ${channelMention(channelId)}${ping ? `, pinging ${pingText(ping)}` : ''}`
+export function summary({ channelId, ping, title, text, picture, publish }: AnnouncementData): string {
+  const more = `${picture ? ', with a picture' : ''}${publish ? ', published' : ''}`
+  return `${quote(title || text, 80)} — in ${channelMention(channelId)}${ping ? `, pinging ${pingText(ping)}` : ''}${more}`
 }
 
 export function advice({ status }: JobInfo): string[] {
@@ -60,9 +65,19 @@ async function create(ctx: BaseContext, data: AnnouncementData, when: When): Pro
   return [`Scheduled: ${summary(data)}`, ...confirmWhen(when), ...silentMentions(data)]
 }
 
-/** Stores a draft as a job, and gives the confirmation. */
-export async function save(ctx: BaseContext, draft: Draft): Promise<string> {
+/** Stores a draft as a job, with the upload as its picture, and gives the confirmation. */
+export async function save(ctx: BaseContext, draft: Draft, upload?: APIAttachment): Promise<string> {
   const data = dataOf(draft)
+  const picture = upload ? await keepPicture(ctx, upload) : draft.picture
+  try {
+    return await store(ctx, draft, picture === undefined ? data : { ...data, picture })
+  } catch (error) {
+    if (error instanceof UserError) await dropPicture(ctx, picture)
+    throw error
+  }
+}
+
+async function store(ctx: BaseContext, draft: Draft, data: AnnouncementData): Promise<string> {
   if (!draft.jobId) return (await create(ctx, data, await readWhen(ctx, draft.when, draft))).join('\n')
   const old = await pick(ctx, draft.jobId)
   const when = draft.when.trim() ? await readWhen(ctx, draft.when, { replaces: old.schedule }) : undefined
@@ -70,6 +85,7 @@ export async function save(ctx: BaseContext, draft: Draft): Promise<string> {
     return [`That is how it is already: ${summary(data)}, ${stateOf(old)}`, ...advice(old)].join('\n')
   const timing = when && { schedule: when.schedule, count: null, until: null }
   const job = await ctx.jobs.modify<AnnouncementData>(old.id, { ...timing, data })
+  if (data.picture !== undefined) await dropPicture(ctx, old.data.picture)
   const times = when ? confirmWhen(when) : [stateOf(job)]
   return [`Changed: ${summary(data)}`, ...times, ...advice(job), ...silentMentions(data)].join('\n')
 }

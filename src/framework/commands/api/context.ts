@@ -121,9 +121,12 @@ export class BaseContext extends CallerContext {
 
   /**
    * Gives the id of a channel option, or of this channel, if both the person and the bot may post there.
-   * Otherwise it throws a UserError that names what is missing.
+   * Otherwise it throws a UserError that names what is missing. With `forums`, a forum will do, for opening posts in.
    */
-  checkPostable(channel?: ChosenChannel, needs: { embeds?: boolean } = {}): Promise<string> {
+  checkPostable(
+    channel?: ChosenChannel,
+    needs: { embeds?: boolean; forums?: boolean } = {},
+  ): Promise<string> {
     return checkPostable(this.#person, this.discord, channel, needs)
   }
 }

@@ -1,6 +1,7 @@
 import { type CommandContext, command, JobError, option, UserError, WaitTimeoutError } from 'cogwork'
 import { formatDuration } from 'cogwork/time'
 import { checkPing, pingOf } from '../../_ping.ts'
+import { reachOf, reachOptions } from '../../_reach.ts'
 import { isAgeRestricted } from '../deliver.ts'
 import { type FeedData, FeedJob, nameOf } from '../feed-job.ts'
 import { canonical } from '../fingerprint.ts'
@@ -27,19 +28,21 @@ export const add = command({
     every: option.string('How often to check, such as 30m or daily. Default: 10 minutes', { optional: true }),
     filter: filterOption('Only items with one of these keywords, such as: release, security fix, -beta'),
     ...looks,
+    ...reachOptions,
   },
-  async run(ctx, { url, channel, every, filter, role, format = 'embed' }) {
+  async run(ctx, { url, channel, every, filter, role, format = 'embed', ...wanted }) {
     const limits = readLimits(ctx.config)
     const interval = every === undefined ? limits.usualIntervalMs : parseInterval(every, limits)
     const keywords = filter === undefined ? [] : parseKeywords(filter)
-    const channelId = await ctx.checkPostable(channel, { embeds: true })
+    const channelId = await ctx.checkPostable(channel, { embeds: true, forums: true })
+    const reach = await reachOf(ctx, channel, wanted)
     const ping = role ? pingOf(ctx, role) : null
     checkPing(ctx, channel, ping)
     const { source, title, itemCount, latest } = await lookUp(ctx, { address: url, channelId, keywords })
 
     const job = await create(ctx, interval, limits, {
       ...source,
-      ...{ title, channelId, keywords, ping, format },
+      ...{ ...reach, title, keywords, ping, format },
       channelName: (channel ?? ctx.channel)?.name ?? channelId,
       posted: 0,
       refused: 0,

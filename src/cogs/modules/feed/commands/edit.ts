@@ -1,6 +1,7 @@
 import { type ChosenChannel, type CommandContext, channelMention, command, option, UserError } from 'cogwork'
 import { buildSchedule, describeSchedule, formatDuration } from 'cogwork/time'
 import { checkPing, type Ping, pingOf } from '../../_ping.ts'
+import { reachOf, reachOptions } from '../../_reach.ts'
 import { CHANNEL_GONE } from '../deliver.ts'
 import { chosenSchedule, type FeedData, nameOf } from '../feed-job.ts'
 import { parseInterval } from '../interval.ts'
@@ -24,10 +25,13 @@ export const edit = command({
     filter: filterOption('The new keywords, or none'),
     ...looks,
     ping: option.boolean('False stops it pinging a role', { optional: true }),
+    ...reachOptions,
   },
   async run(ctx, { feed: typed, ...given }) {
     if (Object.values(given).every((value) => value === undefined)) {
-      throw new UserError('Say what to change: `channel`, `every`, `filter`, `role`, `format` or `ping`.')
+      throw new UserError(
+        'Say what to change: `channel`, `every`, `filter`, `role`, `format`, `ping`, `tag` or `publish`.',
+      )
     }
     const { channel, every, filter, role, format } = given
     const interval = every === undefined ? undefined : parseInterval(every, readLimits(ctx.config))
@@ -39,10 +43,13 @@ export const edit = command({
     const ping = given.ping === false ? null : role ? pingOf(ctx, role) : had
     const moves = channel !== undefined && channel.id !== data.channelId
     const newPing = ping?.role !== had?.role
-    if (moves || (ping && newPing)) await checkRights(ctx, feed, channel, ping)
+    const reaches = moves || given.tag !== undefined || given.publish === true
+    if (reaches || (ping && newPing)) await checkRights(ctx, feed, channel, ping)
 
     const changes: Partial<FeedData> = {
-      ...(moves && { channelId: channel.id, channelName: channel.name ?? channel.id, trouble: null }),
+      ...(reaches && { ...(await reachOf(ctx, channel, given, data)), trouble: null }),
+      ...(moves && { channelName: channel.name ?? channel.id }),
+      ...(given.publish === false && data.publish && { publish: false }),
       ...(newPing && { ping }),
       ...(format && format !== (data.format ?? 'embed') && { format }),
       ...(keywords &&
@@ -84,6 +91,6 @@ async function checkRights(
       `That change needs a check of your rights in ${where}. Run the command there, or add \`channel\` and choose ${where}.`,
     )
   }
-  await ctx.checkPostable(channel, { embeds: true })
+  await ctx.checkPostable(channel, { embeds: true, forums: true })
   checkPing(ctx, channel, ping)
 }

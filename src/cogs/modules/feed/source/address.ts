@@ -56,8 +56,12 @@ function findProblem(url: URL, trustedHosts: readonly string[]): string | undefi
   if (url.href.length > MAX_ADDRESS_CHARS)
     return `An address can be at most ${MAX_ADDRESS_CHARS} characters long.`
   if (trustedHosts.some((entry) => covers(entry, url))) return undefined
-  if (!isPublic(hostOf(url)))
-    return "Only public hosts can be read. The bot's operator can allow others in `FEED_TRUSTED_HOSTS`."
+  if (!isPublic(hostOf(url))) {
+    const hint = /^[\w-]+$/.test(url.hostname)
+      ? ' Give a whole address, such as `https://example.com/feed.xml`.'
+      : ''
+    return `Only public hosts can be read.${hint} The bot's operator can allow others in \`FEED_TRUSTED_HOSTS\`.`
+  }
   return ipaddr.isValid(hostOf(url))
     ? "The bot runs on Cloudflare, which cannot fetch from an IP address. Give the site's name instead."
     : undefined

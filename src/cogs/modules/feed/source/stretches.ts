@@ -1,4 +1,5 @@
 // Tells which parts of a long feed have changed, without parsing any.
+import { crc32 } from 'node:zlib'
 import { hash } from '../fingerprint.ts'
 
 /** A run of items, and a hash of their text. */
@@ -18,7 +19,8 @@ export function stretchesOf(entries: readonly string[]): Stretch[] {
   const stretches: Stretch[] = []
   let prints: string[] = []
   for (const [place, entry] of entries.entries()) {
-    const print = hash(entry, PRINT_CHARS)
+    // This reads every byte of the feed, so it is left to native code.
+    const print = hash(`${crc32(entry)} ${entry.length}`, PRINT_CHARS)
     prints.push(print)
     const mayEnd = entries.length > SHORT_FEED && stretches.length < STRETCHES.most - 1
     if (place < entries.length - 1 && !(mayEnd && numberOf(print) % mean === 0)) continue
