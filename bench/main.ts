@@ -6,6 +6,7 @@ import { readProject } from '../src/tools/runtime/index.ts'
 import { Bundles, peerVersions } from './rig/bundles.ts'
 import { renderTable, type Verdict, verdictTable } from './rig/report.ts'
 import { Rig, type RigOptions, type Row } from './rig/rig.ts'
+import { backup } from './rows/backup.ts'
 import { burst } from './rows/burst.ts'
 import { cold } from './rows/cold.ts'
 import { cost } from './rows/cost.ts'
@@ -31,6 +32,7 @@ const ROWS: Record<string, Row> = {
   growth,
   feed,
   giveaway,
+  backup,
   cost,
 }
 

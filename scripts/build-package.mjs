@@ -13,7 +13,7 @@ const emit = ['--noEmit', 'false', '--noCheck', '--declaration', '--rootDir', 's
 rmSync(join(root, 'dist'), { recursive: true, force: true })
 // Each project imports a few files of the next, which writes them again with their own types.
 for (const project of [
-  'src/tools/playground/page',
+  'src/tools/pages/parts',
   'src/tools/runtime/meter',
   'src/tools',
   'scripts/tsconfig.package.json',

@@ -50,7 +50,7 @@ const ORDER = [
   ...['jobs/state', 'jobs/api', 'jobs/storage', 'jobs/run', 'jobs/object', 'jobs/upkeep'],
   ...['listeners', 'bus', 'switches', 'privacy'],
   ...['commands/api', 'commands/compile', 'commands/dispatch', 'commands/prefix'],
-  ...['gateway', 'loader', 'http'],
+  ...['gateway', 'loader', 'operator', 'http'],
 ]
 
 function rankOf(path) {

@@ -36,9 +36,13 @@ export async function runCron(runtime: Runtime, scheduledTime: number): Promise<
       cooldowns: () => purgeRateWindows(runtime.db, Date.now()),
     }),
   }
-  await Promise.all(
-    Object.entries(chores).map(([name, chore]) =>
-      chore().catch((error) => log('error', 'cron', { outcome: 'error', name, error: describeError(error) })),
-    ),
+  const attempt = (name: string, chore: () => Promise<unknown>): Promise<unknown> =>
+    chore().catch((error) => log('error', 'cron', { outcome: 'error', name, error: describeError(error) }))
+  await Promise.all(Object.entries(chores).map(([name, chore]) => attempt(name, chore)))
+  // Last, so that it can tell of what the others ran into.
+  const webhook = runtime.config.get('ALERT_WEBHOOK_URL')
+  if (!webhook) return
+  await attempt('alerts', async () =>
+    (await import('./operator/alerts.ts')).sendAlerts(runtime, webhook, scheduledTime),
   )
 }

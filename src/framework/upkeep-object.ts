@@ -18,6 +18,18 @@ export abstract class UpkeepObject extends JobObject implements UpkeepStub {
     return answer(async () => eraseJobs(await this.runtime(), ids))
   }
 
+  operate(name: 'backup' | 'survey' | 'restore', text: string): Promise<Answer<string>> {
+    return answer(async () => {
+      const { kv } = this.ctx.storage
+      if (name === 'backup')
+        return JSON.stringify(await (await import('./operator/backup.ts')).backupPage(this.env, kv, text))
+      const { surveyRestore, restorePage } = await import('./operator/restore.ts')
+      return JSON.stringify(
+        await (name === 'survey' ? surveyRestore : restorePage)(await this.runtime(), kv, text),
+      )
+    })
+  }
+
   tryWrite(notSince: number): Promise<Answer<void>> {
     return answer(() => {
       const { kv } = this.ctx.storage

@@ -26,7 +26,9 @@ test("the leaderboard counts thanks that come together, draws them, and is each 
 
   const board = await bot.command('/leaderboard')
   expect(board.text).toContain(`1. <@${ids.member2}>: 6\n2. <@${ids.admin}>: 3`)
-  expect([...new Set(barsIn(Buffer.from(bytesOf(Object.values(board.message.files)[0]))))]).toEqual([0, 464, 232])
+  expect([...new Set(barsIn(Buffer.from(bytesOf(Object.values(board.message.files)[0]))))]).toEqual([
+    0, 464, 232,
+  ])
   expect((await bot.command('/leaderboard', { channel: 'lobby' })).text).toMatch(/Nobody/)
 
   await bot.command('/data delete confirm:true', { user: 'member2' })

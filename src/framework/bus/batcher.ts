@@ -25,7 +25,7 @@ export interface LaneClock {
   lastAt: number
 }
 
-interface Lane extends LaneClock {
+export interface Lane extends LaneClock {
   id: BatchLane
   /** Some events are in the bus's storage, on their way to the listener's own queue. */
   staged: boolean
@@ -57,7 +57,7 @@ export function flushTime({ count, firstAt, lastAt }: LaneClock, rules: BatchRul
     : earliest([firstAt + rules.windowMs, rules.idleMs && lastAt + rules.idleMs])
 }
 
-const nameOf = ({ listener, key }: BatchLane): string => JSON.stringify([listener, key])
+export const nameOf = ({ listener, key }: BatchLane): string => JSON.stringify([listener, key])
 
 export class Batcher {
   readonly #runtime: BusServices
@@ -86,6 +86,41 @@ export class Batcher {
 
   get dueAt(): number | null {
     return earliest([this.#watchers.dueAt, ...[...this.#lanes.values()].map((lane) => this.#dueAt(lane))])
+  }
+
+  /** In the order of their names. */
+  get lanes(): Lane[] {
+    return [...this.#lanes].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, lane]) => lane)
+  }
+
+  rulesOf(id: BatchLane): BatchRules {
+    return this.#rules({ id }) ?? ORPHAN_RULES
+  }
+
+  /** All of a lane's events, in the listener's own queue and in the bus's. */
+  async eventsOf(lane: Lane): Promise<QueuedEvent[]> {
+    const queue = lane.external ? this.#rules(lane)?.queue?.(this.#runtime.env) : undefined
+    const queues = await Promise.all([queue, this.#own].map((one) => one?.peek(lane.id, lane.count) ?? []))
+    return [...new Map(queues.flat().map((event) => [event.seq, event])).values()]
+  }
+
+  /** Takes events back from a backup, with their times. */
+  putBack(
+    id: BatchLane,
+    events: QueuedEvent[],
+    running: Omit<NonNullable<Lane['running']>, 'checkAt'> | null,
+  ): void {
+    const known = this.#lanes.get(nameOf(id))
+    const { firstAt = Number.POSITIVE_INFINITY, lastAt = 0 } = known?.count ? known : {}
+    this.add(
+      id,
+      events.map(({ seq, body }) => ({ seq, envelope: JSON.parse(body) })),
+    )
+    const lane = this.#lanes.get(nameOf(id)) as Lane
+    lane.firstAt = Math.min(firstAt, lane.firstAt, events[0]?.at ?? firstAt)
+    lane.lastAt = Math.max(lastAt, events.at(-1)?.at ?? 0)
+    lane.running ??= running && { ...running, checkAt: 0 }
+    this.#save(lane)
   }
 
   /** Stores the events before it returns. */
@@ -167,7 +202,7 @@ export class Batcher {
     this.#save(lane)
   }
 
-  #rules({ id }: Lane): BatchRules | undefined {
+  #rules({ id }: Pick<Lane, 'id'>): BatchRules | undefined {
     return this.#runtime.cogs.listeners.find(({ type }) => type === id.listener)?.batch
   }
 

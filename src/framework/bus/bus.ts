@@ -45,7 +45,7 @@ export class Bus {
   readonly #log: EventLog
   readonly #fanout: Fanout
   readonly #launcher: Launcher
-  readonly #batcher: Batcher
+  readonly batcher: Batcher
   #saved: string | undefined
   #booking = false
 
@@ -70,7 +70,7 @@ export class Bus {
     this.#log = new EventLog(storage.sql)
     this.#fanout = new Fanout(runtime.env, storage.sql, this.#log, this.#state.fanout)
     this.#launcher = new Launcher(runtime.env, storage.sql)
-    this.#batcher = new Batcher(runtime, storage.sql)
+    this.batcher = new Batcher(runtime, storage.sql)
     this.#save()
   }
 
@@ -110,7 +110,7 @@ export class Bus {
         }
       }
     }
-    for (const { lane, events } of batches.values()) this.#batcher.add(lane, events)
+    for (const { lane, events } of batches.values()) this.batcher.add(lane, events)
     this.#save()
     return receipts
   }
@@ -121,11 +121,11 @@ export class Bus {
   }
 
   batchDone(jobId: string): void {
-    this.#batcher.done(jobId)
+    this.batcher.done(jobId)
   }
 
   batchOf(seq: number, { type, key = '' }: Recipient, watcher?: BatchWatcher): string | null | undefined {
-    return this.#batcher.jobOf({ scope: this.#state.scope, listener: type, key }, seq, watcher)
+    return this.batcher.jobOf({ scope: this.#state.scope, listener: type, key }, seq, watcher)
   }
 
   /**
@@ -153,7 +153,7 @@ export class Bus {
     const budget: Budget = { calls: PER_ALARM.calls }
     const stopAt = Date.now() + PER_ALARM.ms
     while ((this.#workAt ?? stopAt) <= Date.now() && budget.calls-- > 0 && Date.now() < stopAt) {
-      await Promise.all([this.#launcher.work(budget), this.#batcher.work(budget), this.#fanout.work(budget)])
+      await Promise.all([this.#launcher.work(budget), this.batcher.work(budget), this.#fanout.work(budget)])
       this.#save()
     }
     const now = Date.now()
@@ -161,24 +161,24 @@ export class Bus {
     const remembered = Math.min(seqAt(now - LIMITS.eventMemoryMs), this.#fanout.delivered)
     const through = Math.max(remembered, seqAt(now - LIMITS.undeliveredEventMs))
     this.#log.purge(through)
-    this.#batcher.purge(through)
+    this.batcher.purge(through)
   }
 
   get #workAt(): number | null {
-    return earliest([this.#fanout.dueAt, this.#launcher.dueAt, this.#batcher.dueAt])
+    return earliest([this.#fanout.dueAt, this.#launcher.dueAt, this.batcher.dueAt])
   }
 
   get #purgeAt(): number | null {
-    const oldest = earliest([this.#log.oldest(), this.#batcher.ended('min')])
+    const oldest = earliest([this.#log.oldest(), this.batcher.ended('min')])
     if (oldest === null) return null
     const keptMs = oldest <= this.#fanout.delivered ? LIMITS.eventMemoryMs : LIMITS.undeliveredEventMs
     return timeOf(oldest) + keptMs + PURGE_SLACK_MS
   }
 
   get #emptyAt(): number | null {
-    const idle = this.#fanout.empty && this.#batcher.empty && this.#launcher.dueAt === null
+    const idle = this.#fanout.empty && this.batcher.empty && this.#launcher.dueAt === null
     if (!idle) return null
-    const latest = Math.max(this.#state.head, this.#batcher.ended('max') ?? 0)
+    const latest = Math.max(this.#state.head, this.batcher.ended('max') ?? 0)
     // A shard goes on offering a batch whose receipt it missed, for as long as an outage lasts.
     const streamed = Object.keys(this.#state.streams).length > 0
     return timeOf(latest) + (streamed ? LIMITS.streamMemoryMs : LIMITS.eventMemoryMs) + PURGE_SLACK_MS

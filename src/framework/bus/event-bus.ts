@@ -1,11 +1,12 @@
 import { DurableObject } from 'cloudflare:workers'
 import { Alarm } from '../core/alarm.ts'
+import type { BatchLine, Overdue } from '../core/backup.ts'
 import type { Env } from '../core/env.ts'
 import { JobError, refuseLongChain } from '../core/job-error.ts'
 import { LIMITS } from '../core/limits.ts'
 import { afterFault } from '../core/quotas.ts'
 import type { Scope } from '../core/scope.ts'
-import type { BatchWatcher, BusStub, Subscription } from '../events/bus-stub.ts'
+import type { BatchPlace, BatchWatcher, BusStub, Subscription } from '../events/bus-stub.ts'
 import type { LoggedEvent, Lookback } from '../events/event-log.ts'
 import { isCustom } from '../events/match.ts'
 import type { Posting, Receipt, Recipient } from '../events/publisher.ts'
@@ -65,6 +66,16 @@ export abstract class EventBus extends DurableObject<Env> implements BusStub {
     return answer(() => this.#clear())
   }
 
+  async backUp(after: BatchPlace | null): Promise<Answer<BatchLine | null>> {
+    const { backUpBatch } = await import('./backup.ts')
+    return this.#serve(false, (bus) => (bus ? backUpBatch(bus.batcher, after) : null))
+  }
+
+  async restore(line: BatchLine, overdue: Overdue): Promise<Answer<number>> {
+    const { restoreBatch } = await import('./backup.ts')
+    return this.#serve(true, (bus) => (bus ? restoreBatch(this.env, bus.batcher, line, overdue) : 0))
+  }
+
   async alarm(): Promise<void> {
     try {
       const bus = this.#open(await this.runtime(), false)
@@ -113,13 +124,14 @@ export abstract class EventBus extends DurableObject<Env> implements BusStub {
     return this.#bus
   }
 
-  #serve<T>(create: boolean, work: (bus: Bus | undefined) => T): Promise<Answer<T>> {
+  #serve<T>(create: boolean, work: (bus: Bus | undefined) => T | Promise<T>): Promise<Answer<T>> {
     return answer(async () => {
       const runtime = await this.runtime()
       await this.#alarm.learn()
       const bus = this.#open(runtime, create)
       try {
-        return work(bus)
+        const result = work(bus)
+        return result instanceof Promise ? await result : result
       } finally {
         if (bus) this.#arm()
       }

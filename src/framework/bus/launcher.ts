@@ -25,15 +25,15 @@ export const retryAt = (failures: number): number => Date.now() + backoffMs(fail
 /** Creates a listener's job. The same `id` and `firstSeq` create nothing twice. */
 export async function createListenerJob(
   env: Env,
-  job: { id: string; type: string; firstSeq: number; batch: boolean },
+  job: { id: string; type: string; firstSeq: number; batch: boolean; overdue?: boolean },
   input: [Envelope, ...Envelope[]],
 ): Promise<void> {
-  const { id, type, firstSeq, batch } = job
+  const { id, type, firstSeq, batch, overdue } = job
   const { scope } = input[0]
   const cog = type.slice(type.indexOf(':') + 1, type.indexOf('.'))
   await callJob(env, id, (object) =>
     object.create({
-      ...{ id, type, scope, ownerId: null, data: {}, timing: {}, register: true },
+      ...{ id, type, scope, ownerId: null, data: {}, timing: {}, register: true, overdue },
       origin: `bus/${firstSeq}`,
       actor: systemActor('bus', scope),
       depth: Math.max(...input.map(({ depth }) => depth)),

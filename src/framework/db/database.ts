@@ -12,6 +12,7 @@ export const MIGRATIONS = [
   '0002_budget.sql',
   '0003_cog_data.sql',
   '0004_posts_and_buses.sql',
+  '0005_job_tallies.sql',
 ]
 
 const QUERY_TIMEOUT_MS = 10_000

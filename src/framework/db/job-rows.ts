@@ -3,7 +3,7 @@ import type { Scope } from '../core/scope.ts'
 import type { Shares } from '../core/settings.ts'
 import { findShortfall, fitsBudget, type Shortfall } from './budget-rows.ts'
 import { type Database, query } from './database.ts'
-import { jobs } from './schema.ts'
+import { jobs, jobTallies } from './schema.ts'
 
 export type JobRow = typeof jobs.$inferSelect
 
@@ -178,5 +178,18 @@ export async function failOrphanRow(
         checkAt: times.removeAt,
       })
       .where(and(eq(jobs.id, row.id), eq(jobs.version, row.version))),
+  )
+}
+
+/** Counts a failed run of a job that goes on, for the next alert. No status shows one, so no trigger does. */
+export async function tallyFailedRun(db: Database, { id, type }: Pick<JobRow, 'id' | 'type'>): Promise<void> {
+  await query(
+    db
+      .insert(jobTallies)
+      .values({ status: 'run-failed', type, jobs: 0, untold: 1, lastId: id })
+      .onConflictDoUpdate({
+        target: [jobTallies.status, jobTallies.type],
+        set: { untold: sql`${jobTallies.untold} + 1`, lastId: id },
+      }),
   )
 }

@@ -68,6 +68,23 @@ export const budgetUse = sqliteTable('budget_use', {
   cost: integer('cost').notNull(),
 })
 
+/**
+ * Jobs by type and status, kept by triggers. `held` counts as a status. `idle` and `completed` are left out, so that
+ * a job to which nothing unusual happens costs no write here.
+ */
+export const jobTallies = sqliteTable(
+  'job_tallies',
+  {
+    status: text('status').notNull(),
+    type: text('type').notNull(),
+    jobs: integer('jobs').notNull(),
+    /** How many have come into this status since an alert last said so, and the last that did. */
+    untold: integer('untold').notNull(),
+    lastId: text('last_id').notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.status, table.type] })],
+)
+
 /** The jobs that cogs declare in code, as the Cron Trigger last started them. */
 export const declaredJobs = sqliteTable('declared_jobs', {
   key: text('key').primaryKey(),

@@ -1,5 +1,6 @@
 // A scope's bus, as its callers see it. `bus/event-bus.ts` is the object.
 
+import type { BatchLine, Overdue } from '../core/backup.ts'
 import type { Env } from '../core/env.ts'
 import type { Scope } from '../core/scope.ts'
 import { type Answer, callObject } from '../rpc/call.ts'
@@ -18,6 +19,8 @@ export interface BatchWatcher {
   until: number
 }
 
+export type BatchPlace = Pick<BatchLine, 'listener' | 'key'> & { seq: number }
+
 export interface BusStub {
   /** With `remember`, even the events that nothing there wants will be known again. */
   publish(postings: Posting[], remember: boolean): Promise<Answer<Receipt[]>>
@@ -33,6 +36,10 @@ export interface BusStub {
   /** From the sweep: sets the alarm again. */
   poke(): Promise<Answer<void>>
   erase(): Promise<Answer<void>>
+  /** The next events that wait in a batch, after those of the line whose `place` is given. */
+  backUp(after: BatchPlace | null): Promise<Answer<BatchLine | null>>
+  /** Gives how many of the events it has taken. */
+  restore(line: BatchLine, overdue: Overdue): Promise<Answer<number>>
 }
 
 export function callBus<T>(env: Env, scope: Scope, method: (bus: BusStub) => Promise<Answer<T>>): Promise<T> {

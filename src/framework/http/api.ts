@@ -10,7 +10,6 @@ import { systemCaller } from '../context/system-caller.ts'
 import type { Env } from '../core/env.ts'
 import { notFound } from '../core/job-error.ts'
 import { isRecord } from '../core/json.ts'
-import { LEVELS } from '../core/levels.ts'
 import { LIMITS } from '../core/limits.ts'
 import { spend } from '../db/rate-windows.ts'
 import { ancestry, BaseEvent, CustomEvent } from '../events/event.ts'
@@ -18,18 +17,14 @@ import { gatewayStatus, restartGateway } from '../gateway/control.ts'
 import { namedEvent } from '../jobs/api/dispatch.ts'
 import { JobManager } from '../jobs/api/manager.ts'
 import { JOB_VERBS, type JobChange } from '../jobs/state/control.ts'
-import { JOB_STATUSES, LIVE_STATUSES } from '../jobs/state/status.ts'
 import { projectedUse } from '../jobs/upkeep/plan-use.ts'
 import { parseSchedule } from '../time/index.ts'
-import { parseObject, readBody } from './body.ts'
+import { type Api, bodyOf, JOB_FILTERS, jobFilter } from './api-input.ts'
 import { Input } from './input.ts'
+import { operatorRoutes } from './operator-routes.ts'
 import { invalid, Refusal } from './refusal.ts'
 
-type Api = { Bindings: Env; Variables: { runtime: CommandServices } }
-
 const MINUTE_MS = 60_000
-/** Room for the rest of a body, beside its data. */
-const ENVELOPE_BYTES = 4096
 
 function idempotencyKey(c: Context<Api>): string | undefined {
   const key = c.req.header('idempotency-key')
@@ -43,44 +38,11 @@ function managerOf(c: Context<Api>): JobManager {
   return new JobManager(key ? { ...caller, effects: new DirectEffects(`api/${key}${c.req.path}`) } : caller)
 }
 
-async function bodyOf<Name extends string>(
-  c: Context<Api>,
-  dataBytes: number,
-  known: Name[],
-): Promise<Input<Name>> {
-  const bytes = await readBody(c.req.raw, dataBytes + ENVELOPE_BYTES)
-  return new Input(bytes.byteLength > 0 ? parseObject(bytes) : {}, known)
-}
-
 async function listJobs(c: Context<Api>): Promise<Response> {
-  const input = new Input(c.req.query(), [
-    'scope',
-    'type',
-    'owner',
-    'creator',
-    'status',
-    'level',
-    'live',
-    'text',
-    'limit',
-    'cursor',
-  ])
-  const live = input.oneOf('live', ['true', 'false'])
-  const status = (input.someOf('status', JOB_STATUSES) ?? JOB_STATUSES).filter(
-    (one) => live === undefined || LIVE_STATUSES.some((other) => other === one) === (live === 'true'),
-  )
-  const page = await managerOf(c).find({
-    scope: input.scope('scope') ?? 'all',
-    type: input.text('type'),
-    ownerId: input.text('owner'),
-    creatorId: input.text('creator'),
-    status,
-    level: input.oneOf('level', LEVELS),
-    text: input.text('text'),
-    limit: input.number('limit'),
-    cursor: input.text('cursor'),
-  })
-  return Response.json(page)
+  const input = new Input(c.req.query(), [...JOB_FILTERS, 'limit', 'cursor'])
+  const { scope = 'all', statuses, ...filter } = jobFilter(input)
+  const paging = { limit: input.number('limit'), cursor: input.text('cursor') }
+  return Response.json(await managerOf(c).find({ ...filter, ...paging, scope, status: statuses }))
 }
 
 async function showJob(c: Context<Api>, id: string) {
@@ -145,7 +107,10 @@ export function createApi(getRuntime: (env: Env) => Promise<CommandServices>): H
     await next()
   })
   api.get('/jobs', listJobs)
-  api.get('/jobs/:id', async (c) => Response.json(await showJob(c, c.req.param('id'))))
+  api.get('/jobs/:id', async (c) => {
+    const job = await showJob(c, c.req.param('id'))
+    return Response.json({ ...job, steps: await job.steps() })
+  })
   api.post('/jobs/:id/:verb', (c) => controlJob(c, c.req.param('id'), c.req.param('verb')))
   api.get('/audit', async (c) => {
     const input = new Input(c.req.query(), ['scope', 'target', 'limit', 'cursor'])
@@ -178,5 +143,6 @@ export function createApi(getRuntime: (env: Env) => Promise<CommandServices>): H
     await restartGateway(runtime)
     return Response.json(await gatewayStatus(runtime))
   })
+  operatorRoutes(api)
   return api
 }

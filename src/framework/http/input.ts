@@ -42,6 +42,11 @@ export class Input<Name extends string> {
     return given === undefined ? undefined : pick(name, given, allowed)
   }
 
+  flag(name: Name): boolean | undefined {
+    const given = this.oneOf(name, ['true', 'false'])
+    return given === undefined ? undefined : given === 'true'
+  }
+
   number(name: Name): number | undefined {
     const given = this.text(name)
     return given === undefined ? undefined : Number(given)

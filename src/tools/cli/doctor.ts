@@ -6,6 +6,7 @@ import { configProblems } from './bindings.ts'
 import { Cloudflare } from './cloudflare.ts'
 import { describeChanges } from './command-diff.ts'
 import { DiscordApp } from './discord-app.ts'
+import { checkLive } from './live-check.ts'
 import { describeUse, tracingAdvice } from './plan-check.ts'
 import { describeCog, type LoadedCommands, loadCommands, loadsMore, planFor } from './register.ts'
 import { readTarget, type Target, type TargetOptions, valuesOf, whereToSet } from './target.ts'
@@ -24,10 +25,14 @@ const okUnless = (problems: string[], ...fine: string[]): Finding =>
 const NEEDS_TOKEN = skip('Needs a working DISCORD_TOKEN.')
 const DEPLOY = 'Run "npm run deploy".'
 
-export async function doctor(options: TargetOptions): Promise<void> {
+export interface DoctorOptions extends TargetOptions {
+  channel?: string
+}
+
+export async function doctor(options: DoctorOptions): Promise<void> {
   const examination = new Examination(await readTarget(options), options.url)
   const counts = { ok: 0, FAIL: 0, skip: 0 }
-  for (const [name, check] of Object.entries(examination.checks())) {
+  for await (const [name, check] of examination.all(options.channel)) {
     let finding: Finding
     try {
       finding = await check()
@@ -62,7 +67,16 @@ class Examination {
     this.#url = url
   }
 
-  checks(): Record<string, () => Finding | Promise<Finding>> {
+  async *all(channel: string | undefined): AsyncGenerator<[string, () => Finding | Promise<Finding>]> {
+    yield* Object.entries(this.#checks())
+    if (!channel) return
+    const statuses = { ok, failed: fail, skipped: skip }
+    for (const { check, status, message } of await checkLive(this.#url, this.#settings.adminToken, channel)) {
+      yield [check, () => statuses[status](message)]
+    }
+  }
+
+  #checks(): Record<string, () => Finding | Promise<Finding>> {
     return {
       bindings: () =>
         okUnless(

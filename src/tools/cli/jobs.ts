@@ -1,22 +1,18 @@
-import { existsSync, readFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
-import { CogworkError, ConfigError, messageOf } from '../../framework/core/errors.ts'
+import { CogworkError, messageOf } from '../../framework/core/errors.ts'
 import { LIMITS } from '../../framework/core/limits.ts'
-import { DiscordApp } from './discord-app.ts'
-import { checkedSettings, findConfig, readLocalSettings, type TargetOptions, whereToSet } from './target.ts'
+import type { RunStep } from '../../framework/core/step.ts'
+import type { Counts, Tally } from '../../framework/operator/protocol.ts'
+import { type BotOptions, connect } from './connect.ts'
 import { plain, print, printTable } from './terminal.ts'
-import { addressFrom, WorkerApi } from './worker-api.ts'
 
-export interface JobsOptions extends TargetOptions {
-  local?: boolean
+export interface JobsOptions extends BotOptions {
   json?: boolean
 }
 
-const FILTERS = ['scope', 'type', 'owner', 'creator', 'status', 'level', 'live'] as const
+const FILTERS = ['scope', 'type', 'owner', 'creator', 'status', 'level', 'live', 'held', 'text'] as const
 
-export type ListOptions = JobsOptions & { limit: number } & {
-  [Filter in (typeof FILTERS)[number]]?: string | boolean
-}
+export type Filters = { [Filter in (typeof FILTERS)[number]]?: string | boolean }
+export type ListOptions = JobsOptions & Filters & { limit: number }
 
 export interface ModifyOptions extends JobsOptions {
   when?: string
@@ -32,47 +28,41 @@ interface Job {
   status: string
   label: string
   nextRunAt: number | null
+  steps?: RunStep[]
   history?: { hook: string; startedAt: number; endedAt: number; outcome: string; error?: string }[]
 }
 
 const LABEL_CHARS = 60
 
-/** The bot that the options name; without any, the deployed one, or else the one that `npm start` runs. */
-async function connect(options: JobsOptions): Promise<WorkerApi> {
-  const config = findConfig(process.cwd())
-  const root = config ? dirname(config) : process.cwd()
-  const devFile = join(root, '.cogwork', 'dev.json')
-  const dev: { url: string; adminToken: string } | undefined = existsSync(devFile)
-    ? JSON.parse(readFileSync(devFile, 'utf8'))
-    : undefined
-  const local = readLocalSettings(root, options)
-  const settings = checkedSettings(local.secrets)
-  const nothingDeployed = !options.url && !options.env && !settings.token
-  if (dev && (options.local || nothingDeployed || options.url === dev.url)) {
-    return new WorkerApi(dev.url, dev.adminToken)
-  }
-  if (options.local) throw new CogworkError('not-running', `"npm start" is not running in ${root}.`)
-  if (!settings.adminToken) {
-    throw new ConfigError(
-      'ADMIN_TOKEN',
-      `Set ADMIN_TOKEN ${whereToSet(local)}, to the value that the Worker has.`,
-    )
-  }
-  const app = !options.url && settings.token ? await DiscordApp.connect(settings) : undefined
-  const url = options.url ?? addressFrom(app?.application.interactions_endpoint_url)
-  if (!url) throw new CogworkError('no-url', "Give the Worker's address with --url or COGWORK_URL.")
-  return new WorkerApi(url, settings.adminToken)
+const pathOf = (id: string): string => `/jobs/${encodeURIComponent(id.trim())}`
+export const printJson = (value: unknown): void => print(JSON.stringify(value, null, 2))
+export const time = (at: number | null): string =>
+  at === null ? '-' : new Date(at).toISOString().replace(/\.\d+/, '')
+
+export function queryOf(filters: Filters): URLSearchParams {
+  const given = FILTERS.filter((name) => filters[name] !== undefined)
+  return new URLSearchParams(given.map((name): [string, string] => [name, String(filters[name]).trim()]))
 }
 
-const pathOf = (id: string): string => `/jobs/${encodeURIComponent(id.trim())}`
-const printJson = (value: unknown): void => print(JSON.stringify(value, null, 2))
-const time = (at: number | null): string =>
-  at === null ? '-' : new Date(at).toISOString().replace(/\.\d+/, '')
+export async function countJobs(options: JobsOptions): Promise<void> {
+  const counts = await (await connect(options)).call<Counts>('/counts')
+  if (options.json) return printJson(counts)
+  const statuses = Object.keys(counts.statuses).sort()
+  if (statuses.length === 0) return print('There are no jobs, other than completed ones.')
+  const row = (name: string, tally: Tally): string[] => [
+    name,
+    ...statuses.map((one) => String(tally[one] ?? '-')),
+  ]
+  printTable([
+    ['TYPE', ...statuses.map((status) => status.toUpperCase())],
+    ...Object.entries(counts.types).map(([type, tally]) => row(type, tally)),
+    row('(all)', counts.statuses),
+  ])
+}
 
 export async function listJobs(options: ListOptions): Promise<void> {
   const worker = await connect(options)
-  const query = new URLSearchParams()
-  for (const filter of FILTERS) if (options[filter]) query.set(filter, String(options[filter]).trim())
+  const query = queryOf(options)
   const jobs: Job[] = []
   let cursor: string | null = null
   do {
@@ -97,12 +87,20 @@ export async function listJobs(options: ListOptions): Promise<void> {
 export async function showJob(id: string, options: JobsOptions): Promise<void> {
   const job = await (await connect(options)).call<Job>(pathOf(id))
   if (options.json) return printJson(job)
-  const { history = [], ...fields } = job
+  const { history = [], steps = [], ...fields } = job
   printTable(
     Object.entries(fields)
       .filter(([, value]) => value !== null && value !== '')
       .map(([name, value]) => [name, describe(name, value)]),
   )
+  if (steps.length > 0) {
+    const rows = steps.map(({ name, target = '', state, startedAt, endedAt, nextAt, tries, error = '' }) => {
+      const end = endedAt && startedAt ? `${endedAt - startedAt} ms` : nextAt ? `until ${time(nextAt)}` : ''
+      return [time(startedAt), `${name} ${target}`.trim(), state, String(tries), end, error]
+    })
+    print()
+    printTable([['STARTED', 'STEP', 'STATE', 'TRIES', 'TOOK', 'ERROR'], ...rows])
+  }
   if (history.length === 0) return
   print()
   const runs = history.map(({ hook, startedAt, endedAt, outcome, error = '' }) => {

@@ -1,19 +1,24 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
+import { OVERDUE } from '../../framework/core/backup.ts'
 import { CogworkError } from '../../framework/core/errors.ts'
+import { BULK_VERBS } from '../../framework/operator/protocol.ts'
+import type { BulkOptions } from './bulk.ts'
+import type { BotOptions } from './connect.ts'
 import type { DeployOptions } from './deploy.ts'
+import type { DoctorOptions } from './doctor.ts'
 import type { InitOptions } from './init.ts'
 import type { JobsOptions, ListOptions, ModifyOptions } from './jobs.ts'
 import { ownPackage } from './own-package.ts'
 import type { RegisterOptions } from './register.ts'
-import type { TargetOptions } from './target.ts'
+import type { RestoreOptions } from './restore.ts'
 import { printError } from './terminal.ts'
 
 const EXIT = { failed: 1, usage: 2 } as const
 
 const JOB_VERBS = {
-  start: 'Start a stopped job',
+  start: 'Start a stopped job, or try a failed one again',
   stop: 'Stop a job; it can be started again',
-  pause: 'Hold a job until it is resumed',
+  pause: 'Pause a job until it is resumed',
   resume: 'Resume a paused job',
   restart: 'Stop a job and start it again',
   run: 'Run a job now',
@@ -98,35 +103,79 @@ targeted(program.command('register'))
 
 targeted(program.command('doctor'))
   .description('Check settings, token, public key, intents, migrations and commands')
-  .action(async (options: TargetOptions) => (await import('./doctor.ts')).doctor(options))
+  .option('--channel <id>', 'also post there from a real job, and remove the posts', discordId)
+  .action(async (options: DoctorOptions) => (await import('./doctor.ts')).doctor(options))
+
+/** For a command that talks to a running bot's /api. */
+const connected = (command: Command): Command =>
+  targeted(command).option('--local', 'the bot that "npm start" is running in this project')
+
+connected(program.command('backup <file>'))
+  .description("Save a running bot's jobs, waiting events and tables")
+  .action(async (file: string, options: BotOptions) => (await import('./backup.ts')).backup(file, options))
+
+connected(program.command('restore <file>'))
+  .description('Put a backup into a running bot, overwriting nothing')
+  .option('-y, --yes', 'do not ask first')
+  .addOption(
+    new Option('--overdue <what>', 'for runs that have fallen due since the backup')
+      .choices(OVERDUE)
+      .default('hold'),
+  )
+  .action(async (file: string, options: RestoreOptions) =>
+    (await import('./restore.ts')).restore(file, options),
+  )
+
+connected(program.command('console'))
+  .description('Serve a page on this machine for watching and controlling a running bot')
+  .option('--port <port>', 'default: a free one', wholeNumber(0, 65_535), 0)
+  .action(async (options: BotOptions & { port: number }) =>
+    (await import('./console.ts')).runConsole(options),
+  )
 
 const jobs = program.command('jobs').description("List, show and control a running bot's jobs")
 const loadJobs = () => import('./jobs.ts')
 const jobsCommand = (usage: string, description: string): Command =>
-  targeted(jobs.command(usage))
-    .description(description)
-    .option('--local', 'the bot that "npm start" is running in this project')
-    .option('--json', 'print JSON')
+  connected(jobs.command(usage)).description(description).option('--json', 'print JSON')
 
-jobsCommand('list', 'List jobs')
-  .option('--scope <scope>', 'only this scope, as the list prints it')
-  .option('--type <type>', 'only this job type')
-  .option('--owner <id>', "only this person's", discordId)
-  .option('--creator <id>', 'only those that this job or person made')
-  .option('--status <status>', 'only this status, such as failed or paused')
-  .option('--level <level>', 'only this permission level')
-  .option('--live', 'leave out finished jobs')
+const filtered = (command: Command): Command =>
+  command
+    .option('--scope <scope>', 'only this scope, as the list prints it')
+    .option('--type <type>', 'only this job type')
+    .option('--owner <id>', "only this person's", discordId)
+    .option('--creator <id>', 'only those that this job or person made')
+    .option('--status <status>', 'only this status, such as failed or paused')
+    .option('--level <level>', 'only this permission level')
+    .option('--live', 'leave out finished jobs')
+    .option('--held', 'only those that are held')
+    .option('--text <text>', 'only those with this in their label, type or id')
+
+filtered(jobsCommand('list', 'List jobs'))
   .option('--limit <count>', 'at most this many', wholeNumber(1, 1_000_000), 50)
   .action(async (options: ListOptions) => (await loadJobs()).listJobs(options))
+
+jobsCommand('counts', 'Count the jobs by type and status').action(async (options: JobsOptions) =>
+  (await loadJobs()).countJobs(options),
+)
 
 jobsCommand('show <id>', "Show a job's status, next runs, recent runs and last error").action(
   async (id: string, options: JobsOptions) => (await loadJobs()).showJob(id, options),
 )
 
 for (const [verb, description] of Object.entries(JOB_VERBS)) {
-  jobsCommand(`${verb} <id>`, description).action(async (id: string, options: JobsOptions) =>
-    (await loadJobs()).controlJob(id, verb, options),
-  )
+  if (BULK_VERBS.some((one) => one === verb)) {
+    filtered(jobsCommand(`${verb} [id]`, `${description}. Filters in place of the id act on many`))
+      .option('--all', 'every job, with no filter')
+      .option('--reason <text>', 'why, for the audit log')
+      .option('-y, --yes', 'do not ask before acting on many')
+      .action(async (id: string | undefined, options: BulkOptions) =>
+        (await import('./bulk.ts')).controlJobs(id, verb, options),
+      )
+  } else {
+    jobsCommand(`${verb} <id>`, description).action(async (id: string, options: JobsOptions) =>
+      (await loadJobs()).controlJob(id, verb, options),
+    )
+  }
 }
 
 jobsCommand('modify <id>', "Change a job's schedule or data")

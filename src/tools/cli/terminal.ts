@@ -3,6 +3,7 @@ import { Writable } from 'node:stream'
 import { CogworkError } from '../../framework/core/errors.ts'
 
 const STILL_WORKING_MS = 10_000
+const PROGRESS_MS = 2000
 
 export function print(text = ''): void {
   console.log(text)
@@ -50,6 +51,30 @@ export async function ask(question: string, { secret = false } = {}): Promise<st
     lines.close()
     if (secret) print()
   }
+}
+
+/** Throws unless `--yes` was given or a person answers yes. */
+export async function confirm(question: string, yes: boolean | undefined): Promise<void> {
+  if (yes) return
+  if (!isInteractive()) throw new CogworkError('unconfirmed', 'Nothing was changed. To go ahead, add --yes.')
+  if (!/^y(es)?$/i.test((await ask(`${question} (y/N): `)).trim())) {
+    throw new CogworkError('cancelled', 'Nothing was changed.')
+  }
+}
+
+/** Gives a function that shows how far long work has come: at its end, and every few seconds before. */
+export function progress(title: string, total = Number.POSITIVE_INFINITY): (done: number) => void {
+  let shownAt = Date.now()
+  return (done) => {
+    if (done < total && Date.now() - shownAt < PROGRESS_MS) return
+    shownAt = Date.now()
+    console.error(`${title}: ${done}${Number.isFinite(total) ? ` of ${Math.max(done, total)}` : ''}`)
+  }
+}
+
+/** Such as `1 job` or `1,200 jobs`. */
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count.toLocaleString('en')} ${count === 1 ? one : many}`
 }
 
 /** Text from a job or a server, on one line and with no character that a terminal would act on. */

@@ -1,8 +1,10 @@
 // A running Worker, as the command line sees it: /health and /api.
+import { backoffMs, delay } from '../../framework/core/async.ts'
 import { CogworkError, causeChain, messageOf } from '../../framework/core/errors.ts'
 import { plain } from './terminal.ts'
 
-const TIMEOUT_MS = 20_000
+const TIMEOUT_MS = 60_000
+const RETRY = { attempts: 5, baseMs: 500, maxMs: 8000 }
 const LOOPBACK = /^(localhost|127\.\d+\.\d+\.\d+|\[::1\])$/
 
 export interface Health {
@@ -29,7 +31,7 @@ export class WorkerApi {
   }
 
   /** Calls /api: a GET, or a POST when there is a body. */
-  async call<T>(path: string, payload?: object): Promise<T> {
+  async call<T>(path: string, payload?: object | string): Promise<T> {
     if (!/^[ -~]+$/.test(this.#adminToken ?? '')) {
       throw new CogworkError('config', 'ADMIN_TOKEN must be set, in plain ASCII and on one line.')
     }
@@ -39,7 +41,7 @@ export class WorkerApi {
     const { status, body } = await this.#fetch(`/api${path}`, {
       method: payload ? 'POST' : 'GET',
       headers: { authorization: `Bearer ${this.#adminToken}`, 'content-type': 'application/json' },
-      body: payload && JSON.stringify(payload),
+      body: payload && (typeof payload === 'string' ? payload : JSON.stringify(payload)),
     })
     if (status < 300 && body) return body as T
     const message = (body?.error as { message?: string } | undefined)?.message
@@ -47,7 +49,20 @@ export class WorkerApi {
       throw new CogworkError('worker', `${this.url} rejects ADMIN_TOKEN. Use the value that the Worker has.`)
     }
     const hint = status === 404 ? ' Check the address, and that the Worker has an ADMIN_TOKEN secret.' : ''
-    throw new CogworkError('worker', plain(message ?? `${this.url} answered ${status}.${hint}`))
+    const text = plain(message ?? `${this.url} answered ${status}.${hint}`)
+    throw new CogworkError('worker', text, { retryable: status >= 500 || status < 300 })
+  }
+
+  /** As `call`, for a request that is safe to repeat. It outlasts a brief fault. */
+  async insist<T>(path: string, payload?: object | string): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.call<T>(path, payload)
+      } catch (error) {
+        if (!(error instanceof CogworkError && error.retryable) || attempt === RETRY.attempts) throw error
+        await delay(backoffMs(attempt, RETRY.baseMs, RETRY.maxMs))
+      }
+    }
   }
 
   async #fetch(path: string, init: RequestInit): Promise<{ status: number; body?: Record<string, unknown> }> {
@@ -57,7 +72,7 @@ export class WorkerApi {
       response = await fetch(this.url + path, { ...init, redirect: 'manual', signal })
     } catch (cause) {
       const reason = messageOf(causeChain(cause).at(-1))
-      throw new CogworkError('worker', `Cannot reach ${this.url}: ${reason}`, { cause })
+      throw new CogworkError('worker', `Cannot reach ${this.url}: ${reason}`, { cause, retryable: true })
     }
     const body = (await response.json().catch(() => undefined)) as Record<string, unknown> | undefined
     return { status: response.status, body }

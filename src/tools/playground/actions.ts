@@ -109,6 +109,7 @@ export async function perform(
       sim.world.join(sim.world.addUser(name.toLowerCase(), name).id, { guild })
     },
     control: () => monitor.control(get('job'), body.at('verb').required().oneOf(JOB_VERBS) as string),
+    steps: async () => ({ steps: await monitor.steps(get('job')) }),
     crash: () => monitor.crash(),
   }
   const type = body.at('type').required().oneOf(Object.keys(handlers)) as Action['type']

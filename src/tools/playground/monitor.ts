@@ -1,5 +1,6 @@
 import type { APIUser } from 'discord-api-types/v10'
 import { messageOf } from '../../framework/core/errors.ts'
+import type { RunStep } from '../../framework/core/step.ts'
 import type { LogLine } from '../runtime/log-line.ts'
 import { refuse } from '../simulator/errors.ts'
 import { Listeners } from '../simulator/listeners.ts'
@@ -17,6 +18,9 @@ export interface PlaygroundBot {
 }
 
 const LIMITS = { entries: 100, jobs: 100, failedJobs: 20, answerMs: 10_000, soonMs: 250, idleMs: 2000 }
+
+const pathOf = (job: string): string =>
+  /^\w[\w.:-]*$/.test(job) ? `/jobs/${job}` : refuse("That is not a job's id.")
 
 /** Follows the bot through its log and, while a page is watching, its /api. */
 export class Monitor {
@@ -75,9 +79,12 @@ export class Monitor {
   }
 
   async control(job: string, verb: string): Promise<void> {
-    if (!/^\w[\w.:-]*$/.test(job)) refuse("That is not a job's id.")
-    await this.#api(`/jobs/${job}/${verb}`, { method: 'POST', body: '{}' })
+    await this.#api(`${pathOf(job)}/${verb}`, { method: 'POST', body: '{}' })
     this.#pollSoon()
+  }
+
+  async steps(job: string): Promise<RunStep[]> {
+    return (await this.#api<{ steps: RunStep[] }>(pathOf(job))).steps
   }
 
   close(): void {

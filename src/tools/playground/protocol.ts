@@ -1,5 +1,7 @@
 // What passes between the playground's server and its page. Types only.
+
 import type { CogReport } from '../../framework/core/load-report.ts'
+import type { RunStep } from '../../framework/core/step.ts'
 import type { Modal } from '../simulator/components.ts'
 import type { Command } from '../simulator/interactions/command-line.ts'
 import type { SimMessage } from '../simulator/world/state.ts'
@@ -135,11 +137,13 @@ export type Action =
   | { type: 'delete'; message: string }
   | { type: 'join' }
   | { type: 'control'; job: string; verb: string }
+  | { type: 'steps'; job: string }
   | { type: 'crash' }
 
 export interface Outcome {
   error?: string
   choices?: Choice[]
   staged?: Staged
+  steps?: RunStep[]
   modal?: Modal & { token: string }
 }

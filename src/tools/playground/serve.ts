@@ -1,15 +1,14 @@
-import { type Context, Hono, type MiddlewareHandler } from 'hono'
+import type { Context, Hono, MiddlewareHandler } from 'hono'
 import { bodyLimit } from 'hono/body-limit'
 import { messageOf } from '../../framework/core/errors.ts'
+import { pageApp } from '../pages/assets.ts'
 import { ApiError, refuse, SimulatorError } from '../simulator/errors.ts'
 import { Field } from '../simulator/rules/form.ts'
 import { LIMITS } from '../simulator/rules/rules.ts'
 import { type LoopbackServer, serveLoopback } from '../simulator/serve.ts'
 import type { Simulator } from '../simulator/simulator.ts'
 import { perform } from './actions.ts'
-import { ASSETS } from './assets.ts'
 import { fileRoutes, Staging } from './files.ts'
-import { refusal, SAFE_HEADERS } from './guard.ts'
 import { Monitor, type PlaygroundBot } from './monitor.ts'
 import { streamViews } from './stream.ts'
 
@@ -32,18 +31,8 @@ const bodyOf = async (c: Context): Promise<Field> =>
   new Field(await c.req.json().catch(() => refuse('The request is not JSON.')))
 
 function routes(sim: Simulator, monitor: Monitor): Hono {
-  const app = new Hono()
+  const app = pageApp('playground', new URL('page/', import.meta.url))
   const staging = new Staging()
-  app.use(async (c, next) => {
-    const error = refusal(c.req.method, c.req.raw.headers)
-    if (error) return c.json({ error }, 403, SAFE_HEADERS)
-    await next()
-    for (const [name, value] of Object.entries(SAFE_HEADERS)) c.res.headers.set(name, value)
-    return undefined
-  })
-  for (const [path, { type, make }] of Object.entries(ASSETS)) {
-    app.get(path, async (c) => c.body(await make(), 200, { 'content-type': `${type}; charset=utf-8` }))
-  }
   app.get('/views', (c) =>
     streamViews(sim, monitor, { user: c.req.query('user') ?? '', channel: c.req.query('channel') ?? '' }),
   )

@@ -112,7 +112,10 @@ test('a picture is posted months after its link has expired, and is deleted with
   await run(`/schedule add when:61d text:Once channel:${forum}`, { picture })
   await bot.advance('62d')
   const posts = [...bot.posts({ channel }), ...bot.posts({ channel: world.threads(forum)[0].id })]
-  expect(posts.map(({ files }) => picture.content.equals(bytesOf(Object.values(files)[0])))).toEqual([true, true])
+  expect(posts.map(({ files }) => picture.content.equals(bytesOf(Object.values(files)[0])))).toEqual([
+    true,
+    true,
+  ])
   expect([posts[0].embeds[0].image.url, await stored()]).toEqual([expect.stringContaining('picture.png'), 1])
 
   await run(`/schedule edit announcement:Monthly channel:${channel}`, { picture: png(10) })

@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:http'
 import { join } from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
 import { REPO } from '../temp-project.ts'
 
 /** Refuses every call that a test did not plan for. */
@@ -48,7 +49,8 @@ export function runCli(args, { cwd, env, answers }) {
       (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr, text: stdout + stderr }),
     )
     child.stdout.on('data', (text) => {
-      if (answers?.length && text.endsWith('): ')) child.stdin.write(`${answers.shift()}\r`)
+      if (answers?.length && stripVTControlCharacters(text).endsWith('): '))
+        child.stdin.write(`${answers.shift()}\r`)
     })
   })
 }

@@ -1,6 +1,6 @@
 import { get } from 'node:http'
 import { describe, expect, it } from 'vitest'
-import { refusal } from '../../../src/tools/playground/guard.ts'
+import { refusal } from '../../../src/tools/pages/guard.ts'
 import { pictureSource } from '../../../src/tools/playground/page/chat/picture-source.ts'
 import { ids } from '../../../src/tools/simulator/index.ts'
 import { form } from '../simulator/helpers.ts'

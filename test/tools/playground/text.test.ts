@@ -1,8 +1,8 @@
 import * as fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
+import { countdown } from '../../../src/tools/pages/parts/clock.ts'
 import { chatView } from '../../../src/tools/playground/chat-view.ts'
 import { parseMarkdown } from '../../../src/tools/playground/page/chat/markdown.ts'
-import { countdown } from '../../../src/tools/playground/page/clock.ts'
 import { draftOf, submission, suggest } from '../../../src/tools/playground/page/composer/draft.ts'
 import { COMMANDS, setUp } from '../simulator/helpers.ts'
 

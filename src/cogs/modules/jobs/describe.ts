@@ -6,6 +6,7 @@ import {
   type JobInfo,
   type Level,
   plainReason,
+  type RunStep,
   type RunSummary,
   timestamp,
   truncate,
@@ -19,6 +20,7 @@ import { ruleOf, whenAndHowSoon } from '../_when.ts'
 type Embed = NonNullable<Reply['embeds']>[number]
 
 const RECENT_RUNS = 5
+const LATEST_STEPS = 5
 
 /** For where Discord shows no formatting. */
 export function plainName({ type, label }: JobInfo, max: number): string {
@@ -69,6 +71,18 @@ function runLine(viewer: Level, { hook, dueAt, startedAt, endedAt, outcome, erro
   return `${timestamp(startedAt)} ${what} in ${endedAt - startedAt} ms${late}${why}`
 }
 
+function stepLine(viewer: Level, { name, state, startedAt, nextAt, tries, error }: RunStep): string {
+  const next = nextAt && `${state === 'waiting' ? 'until' : 'again'} ${timestamp(nextAt, 'R')}`
+  const facts = [state, tries > 1 && `${tries} tries`, next].filter(Boolean).join(', ')
+  const why = error ? `: ${reasonFor(viewer, error, 55)}` : ''
+  return `${startedAt ? `${timestamp(startedAt, 'T')} ` : ''}${quote(name, 40)} ${facts}${why}`
+}
+
+function stepLines(steps: RunStep[], viewer: Level): string {
+  const earlier = steps.length > LATEST_STEPS ? [`… after ${steps.length - LATEST_STEPS} more`] : []
+  return [...earlier, ...steps.slice(-LATEST_STEPS).map((step) => stepLine(viewer, step))].join('\n')
+}
+
 type Field = [name: string, value: string | false | null | undefined, inline?: true]
 
 /** What only those who manage jobs need. */
@@ -86,7 +100,7 @@ function workings(job: JobDetails, viewer: Level): Field[] {
   ]
 }
 
-export function detailsEmbed(job: JobDetails, viewer: Level): Embed {
+export function detailsEmbed(job: JobDetails, steps: RunStep[], viewer: Level): Embed {
   const { haltedBy, held, reason, notice } = job
   const manages = atLeast(viewer, 'HIGH')
   const status = statusFor(viewer, job)
@@ -104,6 +118,7 @@ export function detailsEmbed(job: JobDetails, viewer: Level): Embed {
       job.status === 'paused' ? 'Next runs, if resumed' : 'Next runs',
       job.nextRuns.map((at) => (at < Date.now() ? 'At once' : whenAndHowSoon(at))).join('\n'),
     ],
+    ['Steps', stepLines(steps, viewer)],
     ['Recent runs', runs.map((run) => runLine(viewer, run)).join('\n')],
     ...(manages ? workings(job, viewer) : []),
     ['Created', whenAndHowSoon(job.createdAt), true],

@@ -28,7 +28,13 @@ export async function panel(ctx: BaseContext, job: DetailedJob, content = ''): P
   const refreshing = row(button(refresh.customId({ id }), 'Refresh'))
   return {
     content,
-    embeds: [detailsEmbed(job, await ctx.level())],
+    embeds: [
+      detailsEmbed(
+        job,
+        ['idle', 'completed', 'killed'].includes(status) ? [] : await job.steps(),
+        await ctx.level(),
+      ),
+    ],
     components: controls.length > 0 ? [row(...controls), refreshing] : [refreshing],
   }
 }
@@ -88,7 +94,7 @@ const askToKill = component({
   id: 'jobs.kill',
   args: ['id'],
   async run(ctx, { id }) {
-    const embeds = [detailsEmbed(await findJob(ctx, id), await ctx.level())]
+    const embeds = [detailsEmbed(await findJob(ctx, id), [], await ctx.level())]
     const kill = button(control.customId({ verb: 'kill', id }), 'Kill it', { style: 'danger' })
     const keep = button(refresh.customId({ id }), 'Keep it')
     await ctx.update({

@@ -45,6 +45,8 @@ export interface JobFilter<J extends AnyJob = AnyJob> extends Paging {
   level?: Level
   /** Part of the label, type or id, in any letter case. */
   text?: string
+  /** Only the jobs that are held, or only those that are not. */
+  held?: boolean
 }
 
 export interface AuditFilter extends Paging {
@@ -93,9 +95,9 @@ export async function findJobs(
   }
   const ownerId = seesOnlyOwnJobs(actor) ? actor.id : filter.ownerId
   if ((filter.ownerId ?? ownerId) !== ownerId) return { jobs: [], cursor: null }
-  const { id, creatorId, level, text } = filter
+  const { id, creatorId, level, text, held } = filter
   const { rows, cursor } = await searchJobRows(runtime.db, {
-    ...{ ...page, id, ownerId, creatorId, level, text, statuses },
+    ...{ ...page, id, ownerId, creatorId, level, text, held, statuses },
     stages: [...new Set(statuses.map(stageOf))],
     type: typeof filter.type === 'function' ? filter.type.type : filter.type,
   })

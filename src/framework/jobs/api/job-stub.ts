@@ -1,12 +1,14 @@
 // A job's object, as its callers see it. `jobs/object/job-object.ts` is the object.
 
 import type { Here } from '../../access/posting.ts'
+import type { Overdue, Restored } from '../../core/backup.ts'
 import type { Ready } from '../../core/effects.ts'
 import type { Env } from '../../core/env.ts'
 import { isJobId } from '../../core/ids.ts'
 import { notFound } from '../../core/job-error.ts'
 import type { Actor, Level } from '../../core/levels.ts'
 import type { Scope } from '../../core/scope.ts'
+import type { RunStep } from '../../core/step.ts'
 import type { Envelope } from '../../events/event.ts'
 import type { LoggedEvent } from '../../events/event-log.ts'
 import { type Answer, callObject } from '../../rpc/call.ts'
@@ -35,6 +37,8 @@ export interface CreateRequest {
   depth: number
   quota?: Quota
   declared?: boolean
+  /** Its run fell due after the backup that it comes from, so it waits for the operator. */
+  overdue?: boolean
   /** For a listener's job: its events, and its cog in case that has gone since they were stored. */
   listener?: { cog: string; input: Envelope[]; batch: boolean }
 }
@@ -74,6 +78,7 @@ export interface JobStub {
   create(request: CreateRequest): Promise<Answer<Created>>
   control(request: ControlRequest): Promise<Answer<JobDetails>>
   details(actor: Actor): Promise<Answer<JobDetails>>
+  steps(actor: Actor): Promise<Answer<RunStep[]>>
   observe(request: ObserveRequest): Promise<Answer<Ready<unknown>>>
   invoke(actor: Actor, key: string, name: string, args: unknown[]): Promise<Answer<unknown>>
   ask(request: AskRequest): Promise<Answer<unknown>>
@@ -94,6 +99,10 @@ export interface JobStub {
   doubt(at: number): Promise<Answer<void>>
   /** Ends the job without running any of its code, and deletes its storage and its row. */
   erase(onlyIf?: 'failed'): Promise<Answer<boolean>>
+  /** The job as a line of a backup, or null if there is none here. */
+  backUp(): Promise<Answer<string | null>>
+  /** Takes a line of a backup, unless there is a job here or `mayCreate` is false. Either way, the row is written again. */
+  restore(line: string, overdue: Overdue, mayCreate: boolean): Promise<Answer<Restored>>
 }
 
 export async function callJob<T>(

@@ -2,6 +2,7 @@ import type { Poll, Ready, Watch } from '../../core/effects.ts'
 import { checksum } from '../../core/ids.ts'
 import { JobError } from '../../core/job-error.ts'
 import { LIMITS } from '../../core/limits.ts'
+import type { RunStep } from '../../core/step.ts'
 import { type Duration, parseDuration } from '../../time/index.ts'
 import type { JobDetails, JobInfo } from '../state/info.ts'
 import type { JobOutcome, QueuePage } from '../state/observe.ts'
@@ -70,6 +71,14 @@ class JobHandle<J extends AnyJob> {
     return this.#caller.effects.read({ name: 'job.details', target: this.#id }, async () => {
       const actor = await this.#caller.actor()
       return callJob(this.#caller.runtime.env, this.#id, (job) => job.details(actor))
+    })
+  }
+
+  /** The effects and waits of its run that is under way, or that failed. */
+  steps(): Promise<RunStep[]> {
+    return this.#caller.effects.read({ name: 'job.steps', target: this.#id }, async () => {
+      const actor = await this.#caller.actor()
+      return callJob(this.#caller.runtime.env, this.#id, (job) => job.steps(actor))
     })
   }
 

@@ -14,7 +14,7 @@ import type { JobEntry, JobServices } from '../api/services.ts'
 import { adopt, labelOf, validate } from '../run/instance.ts'
 import { setLabel } from '../state/content.ts'
 import { infoOf } from '../state/info.ts'
-import { start } from '../state/lifecycle.ts'
+import { holdOverdue, start } from '../state/lifecycle.ts'
 import { beginRowWrite, nextVersion, retrySync, rowOf, setExistence } from '../state/mirror.ts'
 import { announce, referenceTo } from '../state/outbox.ts'
 import { decide } from '../state/permissions.ts'
@@ -75,6 +75,7 @@ export class Creator {
       if (!job.traits.quiet)
         announce(job, new OnJobCreated({ job: referenceTo(job) }), 'created', request.depth - 1)
       if (request.register) start(job, Date.now())
+      if (request.overdue) holdOverdue(job, Date.now())
       if (job.traits.quiet) this.#place(job)
       else await this.#syncer.withRow(() => this.#admit(job, request))
       if (!this.#store.isCurrent(job)) return this.#existing(this.#store.require(), request)

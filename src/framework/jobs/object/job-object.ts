@@ -1,11 +1,13 @@
 import { DurableObject } from 'cloudflare:workers'
 import { withTimeout } from '../../core/async.ts'
+import type { Overdue, Restored } from '../../core/backup.ts'
 import type { Ready } from '../../core/effects.ts'
 import type { Env } from '../../core/env.ts'
 import { CogworkError } from '../../core/errors.ts'
 import type { Actor } from '../../core/levels.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { afterFault } from '../../core/quotas.ts'
+import type { RunStep } from '../../core/step.ts'
 import type { LoggedEvent } from '../../events/event-log.ts'
 import { type Answer, answer } from '../../rpc/call.ts'
 import { describeError, log } from '../../telemetry/log.ts'
@@ -33,6 +35,7 @@ import { acceptPress, type Press, type PressVerdict } from '../state/presses.ts'
 import { setGuardian } from '../state/relations.ts'
 import { doubtOwner } from '../state/standing.ts'
 import { isFinal } from '../state/status.ts'
+import { stepsOf } from '../state/steps.ts'
 import { addWatcher } from '../state/watchers.ts'
 import { JobStore } from '../storage/job-store.ts'
 import { Syncer } from '../storage/sync.ts'
@@ -90,6 +93,10 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
       adopt(runtime, job)
       return detailsOf(job)
     })
+  }
+
+  steps(actor: Actor): Promise<Answer<RunStep[]>> {
+    return this.#serve(({ store }) => stepsOf(requireReadable(store.require(), actor), actor))
   }
 
   observe({ actor, want, createdAt, watcher }: ObserveRequest): Promise<Answer<Ready<unknown>>> {
@@ -200,6 +207,16 @@ export abstract class JobObject extends DurableObject<Env> implements JobStub {
       this.#changed()
       return this.#eraseRow().then(() => true)
     })
+  }
+
+  backUp(): Promise<Answer<string | null>> {
+    return this.#serve(async ({ store }) => (await import('./backup.ts')).backUpJob(store))
+  }
+
+  restore(line: string, overdue: Overdue, mayCreate: boolean): Promise<Answer<Restored>> {
+    return this.#serve(async (parts) =>
+      (await import('./backup.ts')).restoreJob(parts, line, overdue, mayCreate),
+    )
   }
 
   async alarm(info?: AlarmInvocationInfo): Promise<void> {

@@ -4,6 +4,8 @@ import type { JournalEntry } from '../state/calls.ts'
 import { forget, forgetRefusals } from '../state/journal.ts'
 import type { Activation } from '../state/record.ts'
 
+const ERRORS_KEPT = 20
+
 /** The course of one replay, counted in the calls that the code had made. */
 export interface History {
   /** When each outcome's call was made. */
@@ -23,6 +25,7 @@ function likelyCause({ asked, errorsGiven }: History): JournalEntry | undefined 
 /** Drops the error that ended the run, those that came beside it, and all that the code did about them. */
 export function prepareRerun(activation: Activation, history: History, cause = likelyCause(history)): void {
   const { asked, errorsGiven } = history
+  const errors = activation.journal.filter(({ error }) => error)
   const first = cause && [...errorsGiven].find(([, givenAt]) => givenAt > (asked.get(cause) ?? 0))
   if (first) {
     const [error, fork] = first
@@ -32,4 +35,5 @@ export function prepareRerun(activation: Activation, history: History, cause = l
     forget(activation, new Set(later.filter((entry) => entry.error && !answers.has(entry) && !entry.retired)))
   }
   forgetRefusals(activation)
+  activation.dropped = errors.filter((entry) => !activation.journal.includes(entry)).slice(-ERRORS_KEPT)
 }

@@ -2,6 +2,7 @@
 
 import { withTimeout } from '../../core/async.ts'
 import { CogworkError } from '../../core/errors.ts'
+import { tallyFailedRun } from '../../db/job-rows.ts'
 import { storeError } from '../../rpc/stored-error.ts'
 import { warn } from '../../telemetry/warning.ts'
 import { parseDuration } from '../../time/index.ts'
@@ -191,6 +192,9 @@ export class Runner {
       { event: 'job.run', ...outcome, name: task.hook, cog, jobType, jobId, scope, ...measured },
       error,
     )
+    const goesOn = isActive(job.status) && (job.declared || job.traits.afterFailure === 'continue')
+    if (outcome.outcome === 'failed' && goesOn && runtime.config.get('ALERT_WEBHOOK_URL'))
+      await tallyFailedRun(runtime.db, job).catch(() => {})
     await execution.settled()
   }
 

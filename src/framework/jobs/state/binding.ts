@@ -26,3 +26,6 @@ export function recheckHold(job: JobRecord): void {
 export function releaseHold(job: JobRecord): void {
   job.held = null
 }
+
+export const OVERDUE_REASON =
+  'It was restored from a backup, and has a run that fell due after that was taken. The run may have been made already: resume makes it, and kill ends the job.'

@@ -3,7 +3,7 @@
 import { JobError } from '../../core/job-error.ts'
 import { isRecord, storable } from '../../core/json.ts'
 import { LIMITS } from '../../core/limits.ts'
-import { releaseHold } from './binding.ts'
+import { OVERDUE_REASON, releaseHold } from './binding.ts'
 import {
   completeIfSpent,
   finish,
@@ -129,5 +129,6 @@ export function applyVerb(
   }
   // A hold over one run's code ends with that run.
   if (active?.unclear && job.active !== active) releaseHold(job)
+  if (job.held?.reason === OVERDUE_REASON && job.status !== 'paused') releaseHold(job)
   completeIfSpent(job, now)
 }

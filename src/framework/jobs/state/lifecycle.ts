@@ -4,7 +4,7 @@ import { CogworkError } from '../../core/errors.ts'
 import { JobError } from '../../core/job-error.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { OnJobCompleted, OnJobFailed, OnJobKilled } from '../../events/built-in.ts'
-import { releaseHold } from './binding.ts'
+import { hold, OVERDUE_REASON, releaseHold } from './binding.ts'
 import { dropInput, eraseContent } from './content.ts'
 import { clearInbox } from './inbox.ts'
 import { forgetNotices, tellOfFailure, tellOfHalt, tellOfOwnPause } from './notices.ts'
@@ -12,7 +12,7 @@ import { announce, dequeue, enqueue, referenceTo } from './outbox.ts'
 import type { JobRecord, StopReason, Task } from './record.ts'
 import { releaseGuards } from './relations.ts'
 import type { Halter } from './rights-fields.ts'
-import { hasMadeAllRuns, resetRuns, scheduleAt } from './schedule.ts'
+import { hasMadeAllRuns, resetRuns, scheduleAt, takeOccurrence } from './schedule.ts'
 import { type FinalStatus, isActive, type JobStatus, TRANSITIONS } from './status.ts'
 import { firstOccurrence, occurrenceAfter, repeats } from './timing.ts'
 import {
@@ -113,6 +113,27 @@ export function noteHalt(job: JobRecord, by: Halter, reason: string | null, now:
   if (job.ownerId === null || job.ownerId === by.id) return
   if (job.expiresAt !== null) job.expiresAt = Math.max(job.expiresAt, now + LIMITS.haltedRetentionMs)
   tellOfHalt(job, by, now)
+}
+
+/** Pauses a restored job until the operator, and nobody below, says whether its run is to be made. */
+export function holdOverdue(job: JobRecord, now: number): void {
+  pause(job, 'restore', now, "It was restored from a backup, and waits for the bot's operator.")
+  job.haltedBy = { kind: 'system', id: 'restore', level: 'SYSTEM' }
+  hold(job, OVERDUE_REASON, now)
+}
+
+/** Takes a restored job's due runs as made. A repeat or an event job goes on from now, and any other has ended. */
+export function skipOverdue(job: JobRecord, now: number): void {
+  if (!job.traits.events && !repeats(job.timing)) {
+    finish(job, 'killed', { by: 'restore', now, reason: 'Its run was skipped by a restore.' })
+    return
+  }
+  if (job.active?.task.hook === 'onRun') dropActivation(job)
+  keepTasks(job, ({ hook }) => hook !== 'onRun')
+  clearInbox(job)
+  moveTo(job, job.active ? 'waiting' : 'idle')
+  while (job.nextAt !== null && job.nextAt <= now) takeOccurrence(job, now)
+  completeIfSpent(job, now)
 }
 
 function skipMissedRuns(job: JobRecord, now: number): void {

@@ -85,6 +85,8 @@ export interface Activation {
   data: object
   /** In the order that outcomes were handed to the code. */
   journal: JournalEntry[]
+  /** The errors that a failed run has left out of its journal. They are kept only to be shown. */
+  dropped?: JournalEntry[]
   pending: PendingEffect[]
   waits: Wait[]
   /** The number of its next call. */

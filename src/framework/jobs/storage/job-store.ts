@@ -14,7 +14,7 @@ const RECORD_KEY = 'job'
 const eventKey = (seq: number): string => `event:${seq}`
 
 /** The events that a record refers to. */
-function eventsOf(job: JobRecord): Set<number> {
+export function eventsOf(job: JobRecord): Set<number> {
   const tasks = [...job.tasks, job.active?.task, job.failure?.task]
   const running = tasks.flatMap((task) => (task?.hook === 'onRun' ? (task.eventSeq ?? []) : []))
   return new Set([...running, ...job.inbox.map(({ seq }) => seq)])

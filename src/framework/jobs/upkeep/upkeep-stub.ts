@@ -7,6 +7,8 @@ import { type Answer, callObject } from '../../rpc/call.ts'
 export interface UpkeepStub {
   runChores(scheduledTime: number): Promise<Answer<void>>
   eraseJobs(ids: string[]): Promise<Answer<void>>
+  /** Each takes a request's text and gives its answer as JSON, so that the Worker parses neither. */
+  operate(name: 'backup' | 'survey' | 'restore', text: string): Promise<Answer<string>>
   /** Writes a row, to see whether objects still may, unless it has done so since `notSince`. */
   tryWrite(notSince: number): Promise<Answer<void>>
 }

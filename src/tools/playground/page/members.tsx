@@ -1,8 +1,8 @@
 import type { VNode } from 'preact'
+import { formatTime } from '../../pages/parts/clock.ts'
 import type { MemberView, ModerationVerb, ServerView } from '../protocol.ts'
 import { Avatar, cssColor, Name } from './avatar.tsx'
 import { Menu } from './chat/menu.tsx'
-import { formatTime } from './clock.ts'
 import { usePage } from './context.ts'
 
 /** Every action is offered to everyone, so that Discord's refusals can be seen. */

@@ -1,8 +1,8 @@
 import type { APIEmbed } from 'discord-api-types/v10'
 import type { VNode } from 'preact'
+import { formatTime } from '../../../pages/parts/clock.ts'
 import type { SimMessage } from '../../../simulator/world/state.ts'
 import { cssColor } from '../avatar.tsx'
-import { formatTime } from '../clock.ts'
 import { Picture } from './media.tsx'
 import { Link, RichText } from './rich-text.tsx'
 

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact'
 import { useMemo, useState } from 'preact/hooks'
+import { formatTime, useTicking } from '../../../pages/parts/clock.ts'
 import type { Named } from '../../protocol.ts'
-import { formatTime, useTicking } from '../clock.ts'
 import { type Page, usePage } from '../context.ts'
 import { type Node, parseMarkdown } from './markdown.ts'
 
