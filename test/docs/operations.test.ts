@@ -4,6 +4,7 @@ import { DatabaseSync } from 'node:sqlite'
 import { startBot } from 'cogwork/testing'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { dataPoint } from '../../src/framework/telemetry/measurement.ts'
+import { cli } from '../framework/operator/support.ts'
 
 const read = (path) => readFileSync(path, 'utf8').replaceAll('\r\n', '\n')
 const manual = read('docs/operations.md')
@@ -103,7 +104,7 @@ test('every setting that the code reads is listed, here or on a page that it poi
   expect([...used].filter((name) => !listed.includes(name) && !elsewhere.includes(`\`${name}\``))).toEqual([])
 })
 
-test('a restore of D1 changes no job, and the sweep mends the rows that it can find', async () => {
+test('Time Travel changes no job, and a backup from before it mends the rows', async () => {
   const statuses = async () => {
     const jobs = await bot.query("SELECT data ->> 'text' AS text, status FROM jobs WHERE data LIKE '%job-%'")
     return Object.fromEntries(jobs.map(({ text, status }) => [text, status]))
@@ -116,16 +117,17 @@ test('a restore of D1 changes no job, and the sweep mends the rows that it can f
   await bot.advance('60d')
   await bot.command('/remind add when:1h text:job-created')
 
+  await cli(bot, ['backup', 'now.backup'])
   await bot.query('DELETE FROM jobs')
   await bot.query('INSERT INTO jobs SELECT * FROM backup')
   expect(await statuses()).toEqual({ 'job-ended': 'idle', 'job-paused': 'idle' })
   const overdue = d1Command('SELECT').replace('unixepoch()', String(Math.floor(bot.now() / 1000)))
   expect(await bot.query(overdue)).toMatchObject([{ type: 'reminder', status: 'idle' }])
 
-  await bot.query(d1Command('UPDATE'))
+  await cli(bot, ['restore', 'now.backup', '--yes'])
   await bot.cron()
   await bot.settle()
-  expect(await statuses()).toEqual({ 'job-ended': 'failed', 'job-paused': 'paused' })
+  expect(await statuses()).toEqual({ 'job-ended': 'failed', 'job-paused': 'paused', 'job-created': 'idle' })
 
   await bot.advance('61m')
   expect(await statuses()).toMatchObject({ 'job-created': 'completed' })

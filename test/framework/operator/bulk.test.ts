@@ -99,6 +99,6 @@ test('held jobs are counted and found', async () => {
 
 test('--all ends every job, and the counts follow their deletion', async () => {
   expect((await cli(bot, ['jobs', 'kill', '--all', '--yes'])).code).toBe(0)
-  await bot.advance('2d')
+  await bot.advance('8d')
   expect(await api(bot, '/counts')).toEqual({ statuses: {}, types: {} })
 })

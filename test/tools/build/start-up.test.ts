@@ -53,12 +53,11 @@ async function start(chunks) {
   const runtime = await LocalRuntime.start({
     project: await readProject(root),
     bundle: { ...bundle, chunks },
-    settings: { ...sim.settings, ADMIN_TOKEN: 'admin-token-for-tests' },
+    settings: sim.settings,
   })
   onTestFinished(() => runtime.close())
   sim.connect(runtime.url)
-  const headers = { authorization: 'Bearer admin-token-for-tests' }
-  sim.register(await (await runtime.fetch('/api/commands', { headers })).json())
+  sim.register((await runtime.inspect(sim.settings)).commands)
   return sim
 }
 
@@ -66,6 +65,9 @@ test('a start reads only the listed packages', () => {
   const atStart = [...new Set(startUpModules().flatMap(packagesIn))]
   expect(atStart.filter((name) => !PACKAGES_AT_START.includes(name))).toEqual([])
   expect(atStart).toContain('hono')
+  const sources = startUpModules().flatMap((name) => JSON.parse(read(`${name}.map`)).sources)
+  const late = /operator\/|gateway\/shard\.ts|temp\/measures|giveaway\/draw|src\/tools/
+  expect(sources.filter((source) => late.test(source))).toEqual([])
   expect(modules().flatMap(packagesIn)).toEqual(expect.arrayContaining(['@sentry/core', 'feedsmith']))
 })
 

@@ -72,6 +72,18 @@ describe.skipIf(!browser)('the playground with the bot on workerd (needs Chromiu
     await soon(() => reminders.count()).toBe(1)
     expect(bot.posts({ channel: 'general' })).toHaveLength(1)
   })
+
+  it("shows a run's steps as a timeline", { timeout: 120_000 }, async () => {
+    const { bot, url } = await startPlayground()
+    const { page } = await open(url)
+    bot.fault({ kind: 'server-error', route: 'POST /channels/:id/messages', probability: 1 })
+    await bot.command('/remind add when:1s text:sencha')
+    await page.getByRole('button', { name: 'steps of sencha' }).click()
+    await page
+      .getByRole('list', { name: 'Steps' })
+      .getByText(/retrying/)
+      .waitFor()
+  })
 })
 
 it('is not in the Worker’s bundle', async () => {

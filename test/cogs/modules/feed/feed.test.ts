@@ -60,7 +60,12 @@ const list = async () => (await feed('list')).text
 const embeds = () => bot.posts({ channel: here() }).map((post) => post.embeds[0])
 const titles = () => embeds().map(({ title }) => title)
 const titled = (...numbers) => numbers.map((n) => `Title ${n}`)
-const notices = () => bot.posts({ dm: 'moderator' }).map(({ content }) => content)
+/** Without those of the kills after earlier tests, which may still be arriving. */
+const notices = () =>
+  bot
+    .posts({ dm: 'moderator' })
+    .map(({ content }) => content)
+    .filter((text) => !text.includes('was ended by'))
 const fetches = () => site.requests(`/${here()}`).length
 
 describe('/feed add', () => {
