@@ -1,5 +1,6 @@
 import { ids, startBot } from 'cogwork/testing'
-import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest'
+import { afterAll, afterEach, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest'
+import { rss, startSite } from '../../cogs/modules/feed/site.ts'
 
 let bot
 beforeAll(async () => {
@@ -104,4 +105,25 @@ test('the paid plan lifts the budget, and what was stored under it keeps running
   expect(await remind('1h')).toMatch(YES)
   const [{ id }] = await bot.query('select id from jobs where stage = 0 and daily_cost > 0')
   expect((await post(`${id}/modify`, { when: 'every 2 minutes' })).ok).toBe(true)
+})
+
+test('the budget charges a feed and a repeat no less than their runs write', async () => {
+  const site = await startSite()
+  onTestFinished(() => site.close())
+  await using own = await startBot({
+    plan: 'free',
+    now: '2030-01-07T01:00Z',
+    settings: { FEED_TRUSTED_HOSTS: site.host },
+  })
+  await own.command(`/feed add url:${site.put('/feed', rss([1]))} every:30m`, { user: 'admin' })
+  await own.command('/remind add when:every 30 minutes text:tea')
+  await own.advance('10m')
+  const [{ charged }] = await own.query('SELECT sum(daily_cost) AS charged FROM jobs')
+  const before = await own.quotaUse()
+  for (let hours = 0; hours < 6; hours += 3) {
+    await own.crash()
+    await own.advance('3h')
+  }
+  const written = (await own.quotaUse()).objectRowsWritten - before.objectRowsWritten
+  expect([written > 24, 4 * written <= charged]).toEqual([true, true])
 })

@@ -53,7 +53,7 @@ export class FeedJob extends IntervalJob<FeedData> {
   static type = 'feed'
   static outage = '2d'
   /** Polls that find nothing, and then five that find an item. */
-  static planCost = { perRun: 1, perDay: 32 }
+  static planCost = { perRun: 2, perDay: 10 }
   static noun = 'feed'
   static controlLevel: Level = 'HIGH'
   static handsOver = true

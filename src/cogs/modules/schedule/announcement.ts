@@ -17,7 +17,7 @@ import { limitsOf, PLAIN_CHARS } from './limits.ts'
 import { dropPicture } from './pictures.ts'
 import { type AnnouncementData, type Posted, post } from './post.ts'
 
-/** The most that a step may have. They last about a day. */
+/** A picture is read from D1 in a step, whose usual five tries would not outlast an outage there. */
 const TRIES_WITH_PICTURE = 100
 
 const PICTURE_LOST = {

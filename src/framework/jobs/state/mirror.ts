@@ -10,6 +10,7 @@ import { queuesEvents } from './inbox.ts'
 import { infoOf } from './info.ts'
 import type { JobRecord, Retry } from './record.ts'
 import { isActive, stageOf } from './status.ts'
+import { repeats } from './timing.ts'
 
 /** How long after a job's alarm was due the sweep comes to look. */
 export const SWEEP_GRACE_MS = 2 * 60_000
@@ -106,6 +107,17 @@ export function confirmSubscription(job: JobRecord, selectors: string[]): void {
 /** A version that no earlier write of this job has had, even one whose record was lost. */
 export function nextVersion(job: Pick<JobRecord, 'version'> | undefined, now: number): number {
   return Math.max((job?.version ?? 0) + 1, now)
+}
+
+/**
+ * Whether D1's confirming a write need not be stored by itself. If it is lost, the row is written once more, and the
+ * next run of a repeat would write it anyway. That saves a billed row at each run.
+ */
+export function mayForgetWrite(job: JobRecord, before: Pick<JobRecord, 'mirror'>): boolean {
+  const confirmed = job.mirror !== before.mirror && Boolean(job.mirror?.checksum)
+  return (
+    confirmed && job.mirror?.stage === before.mirror?.stage && job.status === 'idle' && repeats(job.timing)
+  )
 }
 
 export const mayHaveRow = (job: JobRecord): boolean => job.mirror !== null

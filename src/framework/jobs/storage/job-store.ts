@@ -2,7 +2,7 @@ import { Alarm } from '../../core/alarm.ts'
 import { notFound } from '../../core/job-error.ts'
 import type { Envelope } from '../../events/event.ts'
 import type { Publisher } from '../../events/publisher.ts'
-import { invalidateUnconfirmed } from '../state/mirror.ts'
+import { invalidateUnconfirmed, mayForgetWrite } from '../state/mirror.ts'
 import { dequeue } from '../state/outbox.ts'
 import type { JobRecord } from '../state/record.ts'
 import { nextWake } from '../state/wake.ts'
@@ -28,6 +28,7 @@ export class JobStore {
   readonly #storage: DurableObjectStorage
   readonly #publisher: Pick<Publisher, 'isWanted'>
   #saved: string | undefined
+  #savedMirror: Pick<JobRecord, 'mirror' | 'version'> | undefined
   #events = new Set<number>()
   #pages: Pages
 
@@ -61,6 +62,7 @@ export class JobStore {
   reload(): void {
     const { kv } = this.#storage
     this.#saved = readText(kv, RECORD_KEY)
+    this.#savedMirror = undefined
     this.#pages = new Pages(kv)
     const job =
       this.#saved === undefined ? undefined : this.#pages.unfold(upgradeRecord(JSON.parse(this.#saved)))
@@ -84,13 +86,21 @@ export class JobStore {
     if (!job) return
     dequeue(job, (item) => item.kind === 'event' && !this.#publisher.isWanted(item.envelope))
     answerWatchers(job, Date.now())
-    const text = JSON.stringify(this.#pages.fold(job))
-    if (text !== this.#saved) writeText(this.#storage.kv, RECORD_KEY, text, this.#saved)
-    this.#saved = text
+    this.#write(this.#pages.fold(job))
     const needed = eventsOf(job)
     for (const seq of this.#events) if (!needed.has(seq)) this.#storage.kv.delete(eventKey(seq))
     this.#events = needed
     this.arm()
+  }
+
+  #write(folded: JobRecord): void {
+    const before = this.#savedMirror
+    if (before && mayForgetWrite(folded, before) && JSON.stringify({ ...folded, ...before }) === this.#saved)
+      return
+    const text = JSON.stringify(folded)
+    if (text !== this.#saved) writeText(this.#storage.kv, RECORD_KEY, text, this.#saved)
+    this.#saved = text
+    this.#savedMirror = { mirror: folded.mirror, version: folded.version }
   }
 
   arm(): void {
