@@ -36,7 +36,7 @@ export async function drive(
   url: string,
   requests: Buffer[],
   connections: number,
-  expected = /"type":4\b.*pong/i,
+  expected = /^(?=.*"type":4\b)(?=.*pong)/is,
 ): Promise<number[]> {
   const { hostname, port } = new URL(url)
   const queue = requests.values()
