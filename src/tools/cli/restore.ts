@@ -16,7 +16,7 @@ export interface RestoreOptions extends BotOptions {
 }
 
 /** The rows that a job writes in D1, with its indexes and counts. That is more than it takes of any other quota. */
-export const D1_ROWS_A_JOB = 10
+const D1_ROWS_A_JOB = 10
 
 const FATES = { hold: 'are held for your choice', run: 'are made at once', skip: 'are taken as made' }
 
