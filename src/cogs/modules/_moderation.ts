@@ -12,6 +12,7 @@ import {
   type When,
 } from 'cogwork'
 import { parseSchedule, type Schedule } from 'cogwork/time'
+import type { APIOverwrite } from 'discord-api-types/v10'
 
 export interface End {
   at: number
@@ -92,4 +93,28 @@ export async function tell(
       if (!isRefusal(error)) throw error
     }
   }
+}
+
+const THREADS = [10, 11, 12]
+
+interface Channel {
+  type: number
+  parent_id?: string | null
+  permission_overwrites?: APIOverwrite[]
+}
+
+/** A channel, unless it is gone or hidden from the bot, and the overwrites that count in it. */
+export async function lookAtChannel(
+  discord: Discord,
+  channelId: string,
+): Promise<{ channel?: Channel; inThread: boolean; overwrites?: APIOverwrite[] }> {
+  const get = (id: string): Promise<Channel | undefined> =>
+    discord.request<Channel>('GET', `/channels/${id}`).catch((error: unknown) => {
+      if (!isRefusal(error)) throw error
+      return undefined
+    })
+  const channel = await get(channelId)
+  const inThread = THREADS.includes(channel?.type ?? 0)
+  const overwrites = (inThread ? await get(channel?.parent_id ?? '') : channel)?.permission_overwrites
+  return { channel, inThread, overwrites }
 }

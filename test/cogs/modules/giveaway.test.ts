@@ -142,6 +142,47 @@ test('with its channel gone, the host is told who won', async () => {
   expect(bot.posts({ dm: host }).map(textOf)).toEqual([expect.stringContaining(`<@${entrant}> won`)])
 })
 
+test('a host whose DMs are closed too is told the winners where they started it', async () => {
+  const [[host], [entrant]] = [people(1, ['Moderators']), people(1)]
+  const [here, there] = [world.addChannel('here').id, world.addChannel('there').id]
+  world.closeDms(host)
+  await bot.command(`/giveaway start prize:Cake when:1h channel:${there}`, { user: host, channel: here })
+  await bot.click(bot.posts({ channel: there })[0], 'Enter', { user: entrant })
+  world.deleteChannel(there)
+  await bot.advance('61m')
+  expect(bot.posts({ channel: here }).map(textOf)).toEqual([expect.stringContaining(`won by <@${entrant}>`)])
+})
+
+test('a moderator can do nothing to one in a channel that is closed to them', async () => {
+  const { channel, prize } = await start('', 'admin')
+  const run = async (verb, rest = '') =>
+    (await bot.command(`/giveaway ${verb} giveaway:${prize} ${rest}`, { user: 'moderator' })).text
+  world.overwrite(channel, 'Moderators', { deny: ['SendMessages'] })
+  expect([await run('edit', 'prize:Mine'), await run('edit', 'winners:2')]).toEqual([
+    expect.stringContaining('You need Send Messages'),
+    expect.stringContaining('Changed'),
+  ])
+  world.overwrite(channel, 'Moderators', { deny: ['ViewChannel'] })
+  const refused = [await run('edit', 'winners:3'), await run('end'), await run('cancel')]
+  await bot.advance('61m')
+  expect([...refused, await run('reroll')]).toEqual(
+    Array(4).fill(expect.stringContaining('You need View Channel')),
+  )
+})
+
+test('entries outlast a stop by the operator, and go after a kill that follows it', async () => {
+  const giveaway = await start()
+  await giveaway.enter(people(1))
+  const [{ id }] = await bot.query('SELECT id FROM giveaway_posts WHERE prize = ?', giveaway.prize)
+  const left = []
+  for (const verb of ['stop', 'kill']) {
+    await bot.request(`/api/jobs/${id}/${verb}`, { method: 'POST' })
+    await bot.advance('31d')
+    left.push((await bot.query('SELECT 1 FROM giveaway_entries WHERE giveaway_id = ?', id)).length)
+  }
+  expect(left).toEqual([1, 0])
+})
+
 test('the few who can win are found among hundreds who have left, and entries go after 30 days', async () => {
   const giveaway = await start('winners:3')
   const entrants = people(2)

@@ -249,6 +249,44 @@ describe('without the Gateway', () => {
     expect([isBanned(who), dms(moderator)]).toEqual([false, [expect.stringContaining('was killed')]])
   })
 
+  test('the moderator hears of a timer that is stopped, or killed after its command was cut off', async () => {
+    const [stopped, cut, moderator] = [person(), person(), person(['Moderators'])]
+    await temp(`ban who:${stopped} for:1h`, moderator)
+    bot.fault({ kind: 'server-error', accept: true, route: `PUT /guilds/:id/bans/${cut}`, probability: 1 })
+    expect(await temp(`ban who:${cut} for:1h`, moderator)).toContain('did not confirm')
+    for (const [who, verb] of [
+      [stopped, 'stop'],
+      [cut, 'kill'],
+    ]) {
+      await bot.request(`/api/jobs/${await timerOf(who)}/${verb}`, { method: 'POST' })
+      await bot.advance('1m')
+    }
+    expect([isBanned(stopped), isBanned(cut)]).toEqual([true, false])
+    expect(dms(moderator)).toEqual([
+      expect.stringContaining('by hand'),
+      expect.stringContaining('was killed'),
+    ])
+  })
+
+  test('a reason that the audit log cuts does not strand the ban', async () => {
+    const who = person()
+    await temp(`ban who:${who} for:10m reason:${'🙃'.repeat(400)}`)
+    expect(isBanned(who)).toBe(true)
+    await bot.advance('11m')
+    expect(isBanned(who)).toBe(false)
+  })
+
+  test("ending a timer says so if it leaves someone else's ban", async () => {
+    const who = person()
+    await temp(`ban who:${who} for:1h`)
+    world.unban(who)
+    world.ban(who, { by: 'admin', reason: 'for good' })
+    expect([await temp(`end timer:${who}`), isBanned(who)]).toEqual([
+      expect.stringContaining('stay banned'),
+      true,
+    ])
+  })
+
   test('a lock closes five things to ordinary roles, not to the bot, and restores just what it changed', async () => {
     const [channel, regular] = [room(), person(['Regulars'])]
     world.overwrite(channel, 'everyone', {
@@ -298,13 +336,23 @@ describe('without the Gateway', () => {
   ])('a later lock by hand stays: one %s', async (_, deny, rights) => {
     botRights(rights)
     const [channel, other, moderator] = [room(), room(), person(['Moderators'])]
+    world.overwrite(channel, 'Regulars', { allow: ['SendMessages'] })
     for (const where of [channel, other]) await temp('lock for:10m', moderator, where)
     await bot.advance('1m')
     world.overwrite(channel, 'everyone', null)
     world.overwrite(channel, 'everyone', { deny })
     await bot.advance('10m')
     expect([open('member', channel).includes('SendMessages'), overwrites(other)]).toEqual([false, []])
-    expect(dms(moderator)).toEqual([expect.stringContaining('locked it again')])
+    expect(dms(moderator)).toEqual([expect.stringMatching(`locked it again.*<@&${ids.regularRole}>`)])
+  })
+
+  test('a lock that was only eased by hand ends, where the audit log shows that', async () => {
+    botRights({ grant: ['ViewAuditLog'] })
+    const channel = room()
+    await temp('lock for:10m', 'moderator', channel)
+    world.overwrite(channel, 'everyone', { deny: ['SendMessages'] })
+    await bot.advance('11m')
+    expect(overwrites(channel)).toEqual([])
   })
 
   test('slowmode returns to the first value', async () => {

@@ -25,9 +25,10 @@ export async function open(job: Giveaway): Promise<void> {
   await job.setOutput('messageId', post?.id ?? null)
 }
 
-export async function cancel(job: Giveaway): Promise<void> {
+export async function cancel(job: Giveaway, by: string): Promise<void> {
   await changeGiveaway(job, job.id, { state: 'cancelled' }, inArray(giveaways.state, ['open', 'drawing']))
-  await showPost(job, job.id)
+  // A restore takes its draw as made, so the post may be showing winners.
+  if (by !== 'restore') await showPost(job, job.id)
 }
 
 /** The giveaway goes first, which spares a write of its count for each entry. */

@@ -82,7 +82,11 @@ async function record(job: Drawer, { id, round, instead }: Round): Promise<void>
       .set({ standing: 'replaced' })
       .where(and(former, eq(entries.standing, 'won'), lt(entries.draw, round))),
     db.update(entries).set({ standing: 'won', draw: round }).where(among(id, data.found)),
-    db.update(giveaways).set({ state: 'ended', drawn: round }).where(isGiveaway(job, id)),
+    // A restore adds entries without the triggers that count them.
+    db
+      .update(giveaways)
+      .set({ state: 'ended', drawn: round, entrants: db.$count(entries, eq(entries.giveawayId, id)) })
+      .where(isGiveaway(job, id)),
   ])
 }
 
@@ -109,7 +113,7 @@ async function announce(job: Drawer, giveaway: GiveawayRow, { id, round }: Round
       job.discord,
       job.data.host,
       `${problem} Please pass it on.\n${result}`,
-      `${problem} See \`/giveaway list\`.`,
+      `${problem} ${users.length > 0 ? `It was won by ${users.map(userMention).join(', ')}.` : 'No entrant could win.'}`,
     )
   }
 }

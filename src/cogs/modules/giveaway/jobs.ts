@@ -38,10 +38,11 @@ export class Giveaway extends GiveawayJob<
     await (await drawing()).draw(this, { id: this.id, round: 1 })
   }
 
-  async onStop({ cause }: StopReason): Promise<void> {
-    if (cause === 'restarted' || cause === 'stopped') return
+  async onStop({ cause, by }: StopReason): Promise<void> {
+    if (cause === 'restarted') return
+    // Also when it is stopped, since a kill after that runs no hook.
     await this.manager.createAndRegister(Forget, { id: this.id }, { key: this.id, delay: `${KEPT_DAYS}d` })
-    if (cause === 'killed') await (await course()).cancel(this)
+    if (cause === 'killed') await (await course()).cancel(this, by)
   }
 }
 
@@ -85,6 +86,8 @@ export class Forget extends GiveawayJob<{ id: string }> {
   }
 
   async onRun(): Promise<void> {
-    await (await course()).forget(this, this.data.id)
+    const giveaway = await this.manager.get(this.data.id)
+    if (giveaway?.finishedAt === null) this.changeSchedule({ delay: `${KEPT_DAYS}d` })
+    else await (await course()).forget(this, this.data.id)
   }
 }

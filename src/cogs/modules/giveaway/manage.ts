@@ -18,6 +18,7 @@ import { giveawaysOf } from './find.ts'
 import { Giveaway, Refresh, Reroll } from './jobs.ts'
 import { limitsOf, PRIZE_CHARS } from './limits.ts'
 import { linkTo, prizeOf } from './post.ts'
+import { checkAccess } from './rights.ts'
 import { changeGiveaway, isOpen, readGiveaway, winnersOf } from './store.ts'
 import type { GiveawayRow } from './tables.ts'
 
@@ -112,6 +113,7 @@ export async function edit(
 ): Promise<void> {
   if (!(prize || when || winners || role))
     throw new UserError('Give what is to change: `prize`, `when`, `winners` or `role`.')
+  await checkAccess(ctx, giveaway, Boolean(prize))
   const end = when ? await readEnd(ctx, when) : undefined
   const change = {
     ...(prize && { prize: readPrize(prize) }),
@@ -140,6 +142,7 @@ async function resultOf(
 }
 
 export async function end(ctx: CommandContext, giveaway: GiveawayRow): Promise<void> {
+  await checkAccess(ctx, giveaway)
   const job = await orClosed(giveaway, ctx.botJobs.run(giveaway.id))
   await inTime(job.waitUntilDone(PATIENCE))
   await ctx.reply(
@@ -148,6 +151,7 @@ export async function end(ctx: CommandContext, giveaway: GiveawayRow): Promise<v
 }
 
 export async function reroll(ctx: CommandContext, giveaway: GiveawayRow, instead?: string): Promise<void> {
+  await checkAccess(ctx, giveaway)
   const { id, drawn, announced } = giveaway
   if (instead && !(await winnersOf(ctx, id)).some(({ userId }) => userId === instead))
     throw new UserError(`${userMention(instead)} is not a winner of that giveaway.`)
@@ -163,6 +167,7 @@ export async function reroll(ctx: CommandContext, giveaway: GiveawayRow, instead
 }
 
 export async function cancel(ctx: CommandContext, giveaway: GiveawayRow): Promise<void> {
+  await checkAccess(ctx, giveaway)
   if (!(await changeGiveaway(ctx, giveaway.id, { state: 'cancelled' }, isOpen))) throw closed(giveaway)
   await orClosed(giveaway, ctx.botJobs.kill(giveaway.id, `Cancelled by ${ctx.user.username}.`))
   await ctx.reply(`Cancelled the giveaway of ${prizeOf(giveaway)}. Nobody wins it.`)

@@ -83,7 +83,7 @@ async function begin(ctx: CommandContext, options: Options, { subject, name, tak
       const { undo, actedAt, ...terms } = timer.data
       await (timer.existed
         ? steer(ctx, timer, terms, terms.until)
-        : ctx.botJobs.kill(timer, 'Its measure was not taken.'))
+        : timer.call('abandon').then(() => ctx.botJobs.kill(timer, 'Its measure was not taken.')))
     } else if (error instanceof DiscordError) {
       throw new UserError(
         `Discord did not confirm ${describe(subject)}. Check, and try again. If it did happen, it ends ${timestamp(until, 'R')}.`,

@@ -32,8 +32,8 @@ function undoingOf<S extends Subject>(timer: Timer, subject: S): Undoing<S> {
 async function undo(timer: Timer): Promise<string | undefined> {
   const { subject } = timer.data
   if (Object.keys(timer.data.undo).length === 0) return undefined
-  if (subject.kind === 'ban') await undoBan(undoingOf(timer, subject))
-  else if (subject.kind === 'role') await undoRole(undoingOf(timer, subject))
+  if (subject.kind === 'ban') return undoBan(undoingOf(timer, subject))
+  if (subject.kind === 'role') await undoRole(undoingOf(timer, subject))
   else if (subject.kind === 'slowmode') await undoSlowmode(undoingOf(timer, { ...subject, kind: 'slowmode' }))
   else return undoLock(undoingOf(timer, { ...subject, kind: 'lock' }))
   return undefined
@@ -53,7 +53,7 @@ async function attempt(timer: Timer): Promise<Look> {
   if (Date.now() >= until) {
     const remark = await undo(timer)
     if (remark) await tellModerator(timer, `${capital(describe(subject))} has run out. ${remark}`)
-    return {}
+    return remark ? { changes: { remark } } : {}
   }
   if (subject.kind !== 'role' || !parts.given) return { next: until }
   const found = await keepRole(
@@ -104,18 +104,23 @@ export async function look(timer: Timer): Promise<Look> {
 }
 
 /** The timer has been killed. Its measure goes with it, or the moderator hears that it stays. */
-export async function letGo(timer: Timer): Promise<void> {
-  const { subject, undo: parts, actedAt } = timer.data
+export async function letGo(timer: Timer, by: string): Promise<void> {
+  const { subject, undo: parts, abandoned } = timer.data
   if (Object.keys(parts).length === 0) return
   const stays = await undo(timer).catch((error: unknown) => {
     if (!isRefusal(error)) throw error
     return 'Discord does not let the bot undo it. Do that by hand.'
   })
-  // Otherwise its own command has killed it, and has said why.
-  if (actedAt > 0)
-    await tellModerator(
-      timer,
-      `The timer for ${describe(subject)} was killed.`,
-      stays ?? 'It has been undone.',
-    )
+  // A restore ends a timer that has most likely run already.
+  if (abandoned || (by === 'restore' && !stays)) return
+  await tellModerator(timer, `The timer for ${describe(subject)} was killed.`, stays ?? 'It has been undone.')
+}
+
+/** A stopped job that is then killed runs no hook, so this may be the last chance to speak. */
+export function tellOfStop(timer: Timer): Promise<void> {
+  return tellModerator(
+    timer,
+    `The bot's operator has stopped the timer for ${describe(timer.data.subject)}.`,
+    'Unless they start it again, you will have to undo it by hand.',
+  )
 }

@@ -79,7 +79,7 @@ export async function extend(ctx: CommandContext, found: Found, typed: string): 
   const what = capital(describe(timer.data.subject))
   if (FOREVER.test(typed)) {
     if (!(await steer(ctx, timer, { undo: {}, until: Date.now() }, Date.now()))) throw over(found)
-    return ctx.reply(`${what} is now permanent. Its timer is gone.`)
+    return ctx.reply(`${what} has no timer now. Unless it has been undone by hand, it is permanent.`)
   }
   const end = await readEnd(ctx, typed, timer.data.until)
   if (!(await steer(ctx, timer, { until: end.at, by: starterOf(ctx), failures: 0, told: null }, end.at)))
@@ -98,7 +98,8 @@ export async function end(ctx: CommandContext, found: Found, why?: string): Prom
     if (!(error instanceof WaitTimeoutError)) throw error
   })
   const { status, data } = await timer.details()
-  if (status === 'completed') return ctx.reply(`Ended ${describe(subject)}.`)
+  if (status === 'completed')
+    return ctx.reply(data.remark ? `Its timer is gone. ${data.remark}` : `Ended ${describe(subject)}.`)
   const { problem = 'Discord has not confirmed it yet.', remedy = 'The bot keeps trying.' } = data.told ?? {}
   await ctx.reply(`${capital(describe(subject))} has not ended. ${problem} ${remedy}`)
 }

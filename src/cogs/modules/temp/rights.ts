@@ -9,8 +9,8 @@ import {
   UserError,
   userMention,
 } from 'cogwork'
-import type { APIGuild, APIGuildMember, APIOverwrite, APIRole } from 'discord-api-types/v10'
-import { guildOf, isRefusal, UNKNOWN, unless } from '../_moderation.ts'
+import type { APIGuild, APIGuildMember, APIRole } from 'discord-api-types/v10'
+import { guildOf, lookAtChannel, UNKNOWN, unless } from '../_moderation.ts'
 import { CLOSED } from './measures/lock.ts'
 import type { Server } from './measures/measure.ts'
 import type { Subject } from './timer.ts'
@@ -24,19 +24,12 @@ export const NEEDED = {
   slowmode: 'ManageChannels',
 } as const satisfies Record<Subject['kind'], Right>
 
-const THREADS = [10, 11, 12]
 const ANNOUNCEMENTS = 5
 
 interface Party {
   userId: string
   roles: string[]
   isBot: boolean
-}
-
-interface Channel {
-  type: number
-  parent_id?: string | null
-  permission_overwrites?: APIOverwrite[]
 }
 
 /** Of two roles in one position, the older is higher. */
@@ -102,18 +95,11 @@ async function checkChannel(
   subject: Subject & { channelId: string },
 ): Promise<void> {
   const { kind, channelId } = subject
-  const get = (id: string): Promise<Channel | undefined> =>
-    ctx.discord.request<Channel>('GET', `/channels/${id}`).catch((error: unknown) => {
-      if (!isRefusal(error)) throw error
-      return undefined
-    })
-  const channel = await get(channelId)
-  const inThread = THREADS.includes(channel?.type ?? 0)
+  const { channel, inThread, overwrites } = await lookAtChannel(ctx.discord, channelId)
   if (inThread && kind === 'lock')
     throw new UserError('A thread has no permissions of its own. Lock the channel that it is in.')
   if (channel?.type === ANNOUNCEMENTS && kind === 'slowmode')
     throw new UserError('An announcement channel has no slowmode.')
-  const overwrites = (inThread ? await get(channel?.parent_id ?? '') : channel)?.permission_overwrites
   for (const party of parties) {
     // Where the bot sees no channel, a person's rights in the server decide.
     const bits = channel || !party.isBot ? permissionsIn(guild, party, overwrites) : 0n

@@ -27,6 +27,10 @@ export interface TimerData {
   /** The tries at undoing it that have failed, and what the moderator has been told of them. */
   failures: number
   told: Notice | null
+  /** Why it has left its measure in place, if it has. */
+  remark?: string
+  /** Its own command has given up on it, and has said why. */
+  abandoned?: boolean
 }
 
 export const mostTimers = (config: Config): number => config.integer('TEMP_MAX_PER_SERVER', 500, 1)
@@ -43,7 +47,12 @@ export class Timer extends Job<TimerData> {
 
   methods = {
     /** Adds to the undo, and gives all of it. A command that changes nothing more adds nothing, so first values stay. */
-    record: (parts: Undo): Undo => Object.assign(this.data.undo, parts),
+    record: (parts: Undo): Undo => {
+      // A command that is cut off never says that it has acted.
+      if (Object.keys(parts).length > 0) this.data.actedAt ||= Date.now()
+      return Object.assign(this.data.undo, parts)
+    },
+    abandon: (): void => void Object.assign(this.data, { abandoned: true }),
     acted: (): void => void Object.assign(this.data, { busyUntil: 0, actedAt: Date.now() }),
   }
 
@@ -62,8 +71,11 @@ export class Timer extends Job<TimerData> {
     if (next) this.changeSchedule({ at: next })
   }
 
-  async onStop({ cause }: StopReason): Promise<void> {
-    if (cause !== 'killed' && cause !== 'failed') return
-    await this.step('let go', async () => (await import('./ending.ts')).letGo(this), { attempts: 100 })
+  async onStop({ cause, by }: StopReason): Promise<void> {
+    const stubborn = { attempts: 100 }
+    if (cause === 'stopped')
+      await this.step('say so', async () => (await import('./ending.ts')).tellOfStop(this), stubborn)
+    else if (cause === 'killed' || cause === 'failed')
+      await this.step('let go', async () => (await import('./ending.ts')).letGo(this, by), stubborn)
   }
 }

@@ -20,17 +20,22 @@ export async function takeBan(
     )
   }
   await record({ mark })
-  await discord.request('PUT', path, {}, { reason: `${reason} [timer ${mark}]` })
+  // The mark comes first, since a long reason is cut.
+  await discord.request('PUT', path, {}, { reason: `[timer ${mark}] ${reason}` })
 }
 
+/** Gives a remark if it leaves them banned. */
 export async function undoBan({
   discord,
   guildId,
   subject,
   undo,
   reason,
-}: Undoing<Of<'ban'>>): Promise<void> {
+}: Undoing<Of<'ban'>>): Promise<string | undefined> {
   const path = `/guilds/${guildId}/bans/${subject.userId}`
-  if (!(await banAt(discord, path))?.reason?.includes(String(undo.mark))) return
+  const ban = await banAt(discord, path)
+  if (!ban?.reason?.includes(String(undo.mark)))
+    return ban && 'Somebody has banned them anew, so they stay banned.'
   await unless([UNKNOWN.ban], discord.request('DELETE', path, undefined, { reason }))
+  return undefined
 }

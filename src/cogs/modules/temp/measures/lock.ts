@@ -1,5 +1,13 @@
 // A lock changes five bits of a few overwrites. Its undo has one part for each bit that it changed.
-import { channelMention, type Discord, hasPermission, Permission, permissionsIn, UserError } from 'cogwork'
+import {
+  channelMention,
+  type Discord,
+  hasPermission,
+  Permission,
+  permissionsIn,
+  roleMention,
+  UserError,
+} from 'cogwork'
 import type { APIAuditLog, APIOverwrite } from 'discord-api-types/v10'
 import { isRefusal, UNKNOWN, unless } from '../../_moderation.ts'
 import type { Undo } from '../timer.ts'
@@ -113,19 +121,24 @@ export async function takeLock(taking: Taking, channelId: string): Promise<APIOv
   )
 }
 
-/** The bits that someone has denied to everyone since the lock, if the bot may read the audit log. */
-async function deniedSince({ discord, guildId, subject, actedAt }: Undoing<Of<'lock'>>): Promise<bigint> {
+/** The bits that someone has denied to everyone since the lock. Undefined if the bot may not read the audit log. */
+async function deniedSince({
+  discord,
+  guildId,
+  subject,
+  actedAt,
+}: Undoing<Of<'lock'>>): Promise<bigint | undefined> {
   const after = String(BigInt(actedAt - DISCORD_EPOCH) << 22n)
   const { id: botId } = await discord.request<{ id: string }>('GET', '/users/@me')
   let bits = 0n
-  for (const type of actedAt ? [OVERWRITE_CREATED, OVERWRITE_UPDATED] : []) {
+  for (const type of [OVERWRITE_CREATED, OVERWRITE_UPDATED]) {
     const query = { action_type: type, after, limit: 100 }
     const log = await discord
       .request<APIAuditLog>('GET', `/guilds/${guildId}/audit-logs`, undefined, { query })
       .catch((error: unknown) => {
         if (!isRefusal(error)) throw error
       })
-    if (!log) break
+    if (!log) return undefined
     for (const { target_id, options, user_id, changes } of log.audit_log_entries) {
       const deny = changes?.find(({ key }) => key === 'deny')
       if (deny && target_id === subject.channelId && options?.id === guildId && user_id !== botId)
@@ -135,22 +148,30 @@ async function deniedSince({ discord, guildId, subject, actedAt }: Undoing<Of<'l
   return bits
 }
 
+/** Giving roles their allows back would open the new lock to them. */
+function staysLocked(ofRoles: Change[]): string {
+  const roles = [...new Set(ofRoles.map(({ id }) => roleMention(id)))].join(', ')
+  const owed = roles && ` When you open it, also give back what it allowed ${roles}.`
+  return `Somebody has locked it again by hand, so it stays locked.${owed}`
+}
+
 /** Gives a remark if it leaves the channel locked. */
 export async function undoLock(undoing: Undoing<Of<'lock'>>): Promise<string | undefined> {
-  const { discord, guildId, subject, undo, reason, actedAt } = undoing
+  const { discord, guildId, subject, undo, reason } = undoing
   const overwrites = await unless([UNKNOWN.channel], overwritesOf(discord, subject.channelId))
   if (!overwrites) return undefined
   const stands = ({ id, bit, to }: Change): boolean =>
     overwrites.some((overwrite) => overwrite.id === id) && stateOf(overwrites, id, bit) === to
   const everyones = changesIn(undo).filter(({ id }) => id === guildId)
   const left = everyones.filter(stands)
-  if (left.some(({ bit }) => bit === 'SendMessages')) {
-    // Without the audit log, a lock of sending alone is the only sign that someone has opened and locked it again.
-    const isAnothers = actedAt > 0 && left.length === 1 && everyones.length > 2
-    if (isAnothers || (await deniedSince(undoing)) & Permission.SendMessages)
-      return 'Somebody has locked it again by hand, so it stays locked.'
-  }
   const changes = changesIn(undo).filter(stands)
+  if (left.some(({ bit }) => bit === 'SendMessages')) {
+    const denied = await deniedSince(undoing)
+    // Without the audit log, a lock of sending alone is the only sign that someone has opened and locked it again.
+    const isAnothers =
+      denied === undefined ? left.length === 1 && everyones.length > 2 : denied & Permission.SendMessages
+    if (isAnothers) return staysLocked(changes.filter(({ id, type }) => type === ROLE && id !== guildId))
+  }
   const isBots = ({ type }: APIOverwrite): number => Number(type === MEMBER)
   for (const { id, ...rule } of changed(overwrites, changes, 'from').sort((a, b) => isBots(a) - isBots(b))) {
     const path = `/channels/${subject.channelId}/permissions/${id}`
