@@ -46,6 +46,8 @@ export const backup: Row = async (rig) => {
           ),
         )
       }
+      // Otherwise the smaller set would still be in memory.
+      await source.restart()
       const saved = await run(source, 'backup', file)
       const target = await rig.cogwork(sim, { bundle })
       const restored = await run(target, 'restore', file, '--yes')

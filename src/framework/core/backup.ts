@@ -75,6 +75,8 @@ export interface RestoreSurvey {
   plan: string
   /** The backup was taken from these very objects. */
   isSource: boolean
+  /** How far earlier restores of this file have come. */
+  linesTaken: number
   /** The bot's tables, with the rows that D1 bills for inserting one. */
   tables: Record<string, { columns: string[]; writes: number }>
   jobTypes: string[]

@@ -47,7 +47,7 @@ const refusedAt = new Map<QuotaName, number>()
 export const nextReset = (now: number): number => (Math.floor(now / DAY_MS) + 1) * DAY_MS
 
 /** When to try again what a spent quota has refused. */
-export const afterReset = (now: number): number =>
+const afterReset = (now: number): number =>
   nextReset(now) + AFTER_RESET_MS.least + Math.floor(Math.random() * AFTER_RESET_MS.spread)
 
 /** The quota whose end caused this error, if one did. */

@@ -193,3 +193,9 @@ export async function tallyFailedRun(db: Database, { id, type }: Pick<JobRow, 'i
       }),
   )
 }
+
+/** Those of the jobs that have a row, each with its stage. */
+export async function listedJobs(DB: D1Database, ids: string[]): Promise<Map<string, number>> {
+  const select = DB.prepare('SELECT id, stage FROM jobs WHERE id IN (SELECT value FROM json_each(?))')
+  return new Map(await query(select.bind(JSON.stringify(ids)).raw<[string, number]>()))
+}

@@ -27,7 +27,7 @@ export interface LoadOptions {
 }
 
 /** One cog file failed to load. It harms no other. */
-export class CogLoadError extends CogworkError {
+class CogLoadError extends CogworkError {
   name = 'CogLoadError'
   readonly path: string
 

@@ -15,7 +15,7 @@ import { UserError } from '../core/errors.ts'
 import { isRecord } from '../core/json.ts'
 import { systemActor } from '../core/levels.ts'
 import { auditEntry, writeAudit } from '../db/audit.ts'
-import { query } from '../db/database.ts'
+import { listedJobs, STAGE } from '../db/job-rows.ts'
 import { callBus } from '../events/bus-stub.ts'
 import { callJob } from '../jobs/api/job-stub.ts'
 import type { JobServices } from '../jobs/api/services.ts'
@@ -24,6 +24,8 @@ import { RESTORE_PAGE, type RestoreRequest } from './protocol.ts'
 import { describeTables, tableNames, writeRows } from './tables.ts'
 
 const CALLS_AT_ONCE = 10
+
+const receiptOf = (backupId: string): string => `restored/${backupId}`
 
 const invalid = (message: string): UserError => new UserError(message, { code: 'invalid' })
 
@@ -49,13 +51,14 @@ export async function surveyRestore(
   kv: SyncKvStorage,
   header: string,
 ): Promise<RestoreSurvey> {
-  const { storeId } = readHeader(parse(header))
+  const { id, storeId } = readHeader(parse(header))
   await migrate(env, cogs.schemas)
   const tables = await describeTables(env.DB)
   return {
     now: Date.now(),
     plan: settings.plan,
     isSource: storeId === storeIdOf(kv),
+    linesTaken: kv.get<number>(receiptOf(id)) ?? 0,
     tables,
     jobTypes: [...cogs.jobs.keys()],
   }
@@ -81,13 +84,14 @@ async function restoreLines(
     else if (!['rows', 'batch', 'job'].includes(line.kind))
       throw invalid('A line must hold rows, a job or a batch.')
   }
-  const select = env.DB.prepare(
-    'SELECT id FROM jobs WHERE id IN (SELECT value FROM json_each(?)) AND stage < 2',
+  const stages = await listedJobs(
+    env.DB,
+    jobs.map(({ id }) => id),
   )
-  const listed = (await query(select.bind(JSON.stringify(jobs.map(({ id }) => id))).raw<string[]>())).flat()
+  const isListed = (id: string): boolean => (stages.get(id) ?? STAGE.ended) < STAGE.ended
   await forEachLimited(jobs, CALLS_AT_ONCE, async ({ id, text, at }) => {
     // Objects that have had a job, and have neither it nor its row now, have seen it end.
-    count(await callJob(env, id, (job) => job.restore(text, overdue, !hadBefore(at) || listed.includes(id))))
+    count(await callJob(env, id, (job) => job.restore(text, overdue, !hadBefore(at) || isListed(id))))
   })
   return tally
 }
@@ -103,7 +107,7 @@ export async function restorePage(
   const { id, storeId, takenAt } = readHeader(header)
   if (!Number.isInteger(first) || !OVERDUE.includes(overdue) || texts.length > RESTORE_PAGE.jobs)
     throw invalid(`Give first and overdue, and at most ${RESTORE_PAGE.jobs} lines.`)
-  const receipt = `restored/${id}`
+  const receipt = receiptOf(id)
   const through = storeId === storeIdOf(kv) ? Number.POSITIVE_INFINITY : (kv.get<number>(receipt) ?? 0)
   const tally = await restoreLines(runtime, texts, overdue, (at) => first + at < through)
   kv.put(receipt, Math.max(kv.get<number>(receipt) ?? 0, first + texts.length))

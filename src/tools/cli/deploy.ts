@@ -129,7 +129,7 @@ function printSecrets({ upload, kept }: SecretPlan, verb: string): void {
 }
 
 /** Whether the Worker may load a cog that does not load here, for want of a secret that only the Worker has. */
-export function mayHaveMore({ skipped }: LoadedCommands, unknownSecrets: string[]): boolean {
+function mayHaveMore({ skipped }: LoadedCommands, unknownSecrets: string[]): boolean {
   return skipped.some(({ reason }) => unknownSecrets.some((name) => reason?.includes(name)))
 }
 

@@ -39,7 +39,7 @@ export function projectName(folder: string): string {
   return name === ownPackage.name ? `${name}-bot` : name || PLACEHOLDER
 }
 
-export function projectManifest(name: string, dependency: string): object {
+function projectManifest(name: string, dependency: string): object {
   const versions = { ...ownPackage.dependencies, ...ownPackage.devDependencies }
   return {
     name,

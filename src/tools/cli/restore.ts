@@ -109,10 +109,12 @@ async function send(
   file: string,
   { header, lines }: Contents,
   overdue: Overdue,
+  from: number,
 ): Promise<Required<RestoreTally>> {
   const total = { restored: 0, held: 0, skipped: 0, kept: 0, ended: 0, rows: 0, events: 0 }
   const show = progress('Restoring', lines)
-  let page = { first: 0, texts: [] as string[], chars: 0, others: 0 }
+  let passed = 0
+  let page = { first: from, texts: [] as string[], chars: 0, others: 0 }
   const flush = async (): Promise<void> => {
     const request: RestoreRequest = { header, first: page.first, overdue }
     const tally = await worker.insist<RestoreTally>(
@@ -124,6 +126,7 @@ async function send(
     show(page.first)
   }
   await readBackup(file, async ({ kind }, text) => {
+    if (passed++ < from) return
     page.texts.push(text)
     page.chars += text.length
     if (kind !== 'job') page.others++
@@ -141,13 +144,18 @@ async function send(
 export async function restore(file: string, options: RestoreOptions): Promise<void> {
   const contents = await examine(file)
   const worker = await connect(options)
-  explain(contents, await worker.insist('/restore/survey', contents.header), options)
+  const bot = await worker.insist<RestoreSurvey>('/restore/survey', contents.header)
+  explain(contents, bot, options)
+  const from = bot.linesTaken < contents.lines ? bot.linesTaken : 0
+  if (from > 0)
+    print(`An earlier restore stopped after ${counted(from, 'line')}. This one goes on from there.`)
   await confirm(plain(`Restore into ${worker.url}?`), options.yes)
   const { restored, held, skipped, kept, ended, rows, events } = await send(
     worker,
     file,
     contents,
     options.overdue,
+    from,
   ).catch((cause: unknown) => {
     throw new CogworkError(
       'backup',

@@ -43,3 +43,15 @@ test("a run's steps show their times, tries and errors, and each viewer no more 
   ])
   expect(views.join() + JSON.stringify(await steps())).not.toContain('a private result')
 })
+
+test('a repeat that goes on shows the steps of its failed run, until one goes well', async () => {
+  await using bot = await startBot({ extraCogs: [CHORES], settings: { ADMIN_TOKEN } })
+  const { text: id } = await bot.command('/flaky')
+  await bot.advance('11m')
+  expect(await api(bot, `/jobs/${id}`)).toMatchObject({ status: 'idle', steps: [{ name: 'step prepare' }] })
+  const { message } = await bot.command(`/jobs show job:${id}`)
+  expect(message.embeds[0].fields.find(({ name }) => name === 'Steps').value).not.toContain('prepare')
+  await api(bot, `/jobs/${id}/run`, {})
+  await bot.advance('1m')
+  expect((await api(bot, `/jobs/${id}`)).steps).toEqual([])
+})

@@ -31,6 +31,8 @@ export interface FeedData extends Source, Look, Reach {
   /** Items that Discord would not take. */
   refused: number
   trouble: Trouble | null
+  /** The last `run.skippedUntil` whose news has been dropped. */
+  skippedUntil?: number
   /** Set while a faster schedule works off the backlog. */
   catchUp: { schedule: Schedule; inPlaceOf: Schedule } | null
 }
@@ -102,6 +104,7 @@ export class FeedJob extends IntervalJob<FeedData> {
     }))
     const before = data.url
     Object.assign(data, found.changes)
+    this.#dropSkippedNews(!found.problem)
     if (data.url !== before && (await this.#giveWayToTwin())) return
     const problem = (await this.#post(found.postsPerPoll)) ?? found.problem
 
@@ -109,6 +112,16 @@ export class FeedJob extends IntervalJob<FeedData> {
     if (data.trouble) await this.#report(data.trouble)
     if (data.trouble?.retryAt === null) this.pause(data.trouble.message)
     else this.#keepUp(limits.usualIntervalMs)
+  }
+
+  /** After a restore that took its polls as made, what they would have found is taken as posted. */
+  #dropSkippedNews(wasRead: boolean): void {
+    const { data } = this
+    const { skippedUntil } = this.run
+    if (!skippedUntil || skippedUntil === data.skippedUntil) return
+    const waiting = data.backlog.waiting.filter(({ publishedAt }) => (publishedAt ?? 0) > skippedUntil)
+    data.backlog = { ...data.backlog, waiting }
+    if (wasRead && data.backlog.leftInFeed === 0) data.skippedUntil = skippedUntil
   }
 
   /** A feed that moves to an address which its channel already follows would post everything twice. */

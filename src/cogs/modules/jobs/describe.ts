@@ -32,7 +32,7 @@ export const statusFor = (viewer: Level, { status }: JobInfo): string =>
   atLeast(viewer, 'HIGH') ? status : STATUS_WORDS[status]
 
 /** Only the bot's owner sees routes and status codes. */
-export const reasonFor = (viewer: Level, reason: string, max: number): string =>
+const reasonFor = (viewer: Level, reason: string, max: number): string =>
   quote(viewer === 'SYSTEM' ? reason : plainReason(reason), max)
 
 const HELD = 'Whoever runs the bot has to look at it.'

@@ -31,7 +31,9 @@ export async function panel(ctx: BaseContext, job: DetailedJob, content = ''): P
     embeds: [
       detailsEmbed(
         job,
-        ['idle', 'completed', 'killed'].includes(status) ? [] : await job.steps(),
+        ['completed', 'killed'].includes(status) || (status === 'idle' && !job.lastError)
+          ? []
+          : await job.steps(),
         await ctx.level(),
       ),
     ],

@@ -33,6 +33,8 @@ export interface RunInfo {
   number: number
   /** When the run last woke. Use it in wording only, such as to say that a message which was retried is late. */
   wokeAt: number
+  /** When `restore --overdue skip` last took its due runs as made, if ever. Its data may know nothing of those. */
+  skippedUntil?: number
 }
 
 /** The first argument of each of a job's `publicMethods`. */

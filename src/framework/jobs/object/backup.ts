@@ -1,10 +1,12 @@
 // One job in a backup: its record whole, with the events that it refers to.
 
 import type { JobLine, Overdue, Restored } from '../../core/backup.ts'
+import { listedJobs } from '../../db/job-rows.ts'
 import type { Envelope } from '../../events/event.ts'
 import type { JobServices } from '../api/services.ts'
 import { adopt } from '../run/instance.ts'
 import { workDueAt } from '../state/due.ts'
+import { takeNews } from '../state/journal.ts'
 import { holdOverdue, skipOverdue } from '../state/lifecycle.ts'
 import { invalidateRow, invalidateSubscription, retrySync } from '../state/mirror.ts'
 import { dequeue } from '../state/outbox.ts'
@@ -47,6 +49,17 @@ function place({ runtime, store }: Parts, { record, events }: Line, overdue: Ove
   return !isDue ? 'restored' : overdue === 'hold' ? 'held' : 'skipped'
 }
 
+/** A job that was put back earlier may have answered before this one was there to hear, so it is asked again. */
+async function askAgain({ runtime, store }: Parts, job: JobRecord): Promise<void> {
+  const sources = job.active?.waits.flatMap(({ watch }) => watch?.source ?? []) ?? []
+  if (sources.length === 0) return
+  const idOf = (source: string): string => source.split('/')[0] ?? ''
+  const present = await listedJobs(runtime.env.DB, sources.map(idOf))
+  if (!job.active || !store.isCurrent(job)) return
+  for (const source of sources) if (present.has(idOf(source))) takeNews(job.active, source)
+  store.save()
+}
+
 export async function restoreJob(
   parts: Parts,
   line: string,
@@ -60,6 +73,7 @@ export async function restoreJob(
   invalidateRow(job)
   retrySync(job, { failures: 0, retryAt: 0 })
   store.save()
+  await askAgain(parts, job)
   await syncer.flush()
   return outcome
 }

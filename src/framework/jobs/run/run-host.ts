@@ -96,7 +96,9 @@ export class RunHost implements JobHost, Waiter {
       activation.task.hook === 'onRunError' ? (job.failure ?? activation) : activation
     const { dueAt = startedAt, missed = 0, manual = false } = task.hook === 'onRun' ? task : {}
     const lateMs = Math.max(0, startedAt - dueAt)
-    return { dueAt, startedAt, lateMs, missed, manual, number: job.runs, wokeAt: activation.wakeAt }
+    const { runs: number, skippedUntil } = job
+    const run = { dueAt, startedAt, lateMs, missed, manual, number, wokeAt: activation.wakeAt }
+    return skippedUntil ? { ...run, skippedUntil } : run
   }
 
   step<T>(name: string, action: (effect: EffectContext) => T | Promise<T>, attempts?: number): Promise<T> {

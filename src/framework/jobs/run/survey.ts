@@ -110,7 +110,7 @@ class Pass implements Answerer {
 }
 
 /** What a survey found. It changes nothing until it is adopted. */
-export class Findings {
+class Findings {
   readonly #alignment: Alignment<CallSpec>
   readonly #lessons: Lessons
   readonly #edited: boolean

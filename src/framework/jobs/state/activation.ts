@@ -22,8 +22,8 @@ import { changeTiming, repeats, type TimingOptions } from './timing.ts'
 import {
   activate,
   dropActivation,
-  forgetFailure,
   keepFailure,
+  leaveFailure,
   noteError,
   queueErrorHook,
   remember,
@@ -82,7 +82,7 @@ function applyIntent(job: JobRecord, { verb, reason }: Intent, now: number, dept
 /** The job goes on without the run that failed. */
 function passOverFailure(job: JobRecord): void {
   if (job.failure?.task.hook === 'onRun') countUnmade(job, job.failure.task)
-  forgetFailure(job)
+  leaveFailure(job)
 }
 
 /** What follows a failure once its error hook, if any, has run. */

@@ -29,3 +29,7 @@ export function releaseHold(job: JobRecord): void {
 
 export const OVERDUE_REASON =
   'It was restored from a backup, and has a run that fell due after that was taken. The run may have been made already: resume makes it, and kill ends the job.'
+
+/** Whether resuming passes over the runs that fell due meanwhile. After a restore, it is the choice to make them. */
+export const skipsOnResume = ({ traits, held }: JobRecord): boolean =>
+  Boolean(traits.rules?.skipsPausedRuns) && held?.reason !== OVERDUE_REASON

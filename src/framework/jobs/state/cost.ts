@@ -30,7 +30,7 @@ function onBusiestDay(schedule: Schedule): number {
 }
 
 /** The most runs in one day. It does not change as time passes, so keeping it in D1 costs no writes. */
-export function runsPerDay({ schedule, count, until }: Timing, createdAt: number): number {
+function runsPerDay({ schedule, count, until }: Timing, createdAt: number): number {
   if (!schedule) return 0
   const start = Math.max(createdAt, schedule.start ?? 0, schedule.kind === 'interval' ? schedule.anchor : 0)
   const span = Math.min(until ?? Infinity, schedule.until ?? Infinity) - start

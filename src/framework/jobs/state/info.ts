@@ -4,6 +4,7 @@ import type { Actor, Level } from '../../core/levels.ts'
 import type { Scope } from '../../core/scope.ts'
 import type { JobRow } from '../../db/job-rows.ts'
 import type { Schedule } from '../../time/index.ts'
+import { skipsOnResume } from './binding.ts'
 import { standingNotice } from './notices.ts'
 import type { JobRecord, RunSummary } from './record.ts'
 import type { Notice } from './rights-fields.ts'
@@ -104,7 +105,7 @@ export function infoOf(job: JobRecord): JobInfo {
 function nextRuns(job: JobRecord, now: number): number[] {
   const wanted = Math.min(NEXT_RUNS, (job.timing.count ?? Number.POSITIVE_INFINITY) - job.runs)
   const runs: number[] = []
-  const skips = job.status === 'paused' && job.traits.rules?.skipsPausedRuns && repeats(job.timing)
+  const skips = job.status === 'paused' && skipsOnResume(job) && repeats(job.timing)
   const first =
     skips && job.nextAt !== null && job.nextAt < now ? occurrenceAfter(job.timing, now) : job.nextAt
   for (let at = first; at !== null && runs.length < wanted; ) {

@@ -4,7 +4,7 @@ import { CogworkError } from '../../core/errors.ts'
 import { JobError } from '../../core/job-error.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { OnJobCompleted, OnJobFailed, OnJobKilled } from '../../events/built-in.ts'
-import { hold, OVERDUE_REASON, releaseHold } from './binding.ts'
+import { hold, OVERDUE_REASON, releaseHold, skipsOnResume } from './binding.ts'
 import { dropInput, eraseContent } from './content.ts'
 import { clearInbox } from './inbox.ts'
 import { forgetNotices, tellOfFailure, tellOfHalt, tellOfOwnPause } from './notices.ts'
@@ -12,7 +12,7 @@ import { announce, dequeue, enqueue, referenceTo } from './outbox.ts'
 import type { JobRecord, StopReason, Task } from './record.ts'
 import { releaseGuards } from './relations.ts'
 import type { Halter } from './rights-fields.ts'
-import { hasMadeAllRuns, resetRuns, scheduleAt, takeOccurrence } from './schedule.ts'
+import { hasMadeAllRuns, resetRuns, scheduleAt, skipOccurrences } from './schedule.ts'
 import { type FinalStatus, isActive, type JobStatus, TRANSITIONS } from './status.ts'
 import { firstOccurrence, occurrenceAfter, repeats } from './timing.ts'
 import {
@@ -132,7 +132,7 @@ export function skipOverdue(job: JobRecord, now: number): void {
   keepTasks(job, ({ hook }) => hook !== 'onRun')
   clearInbox(job)
   moveTo(job, job.active ? 'waiting' : 'idle')
-  while (job.nextAt !== null && job.nextAt <= now) takeOccurrence(job, now)
+  skipOccurrences(job, now)
   completeIfSpent(job, now)
 }
 
@@ -145,7 +145,7 @@ function skipMissedRuns(job: JobRecord, now: number): void {
 }
 
 export function resume(job: JobRecord, now: number): void {
-  if (job.traits.rules?.skipsPausedRuns) skipMissedRuns(job, now)
+  if (skipsOnResume(job)) skipMissedRuns(job, now)
   moveTo(job, job.active ? 'waiting' : 'idle')
   job.reason = null
   completeIfSpent(job, now)

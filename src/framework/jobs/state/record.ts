@@ -1,6 +1,7 @@
 import type { APIModalInteractionResponseCallbackData } from 'discord-api-types/v10'
 import type { Level } from '../../core/levels.ts'
 import type { Scope } from '../../core/scope.ts'
+import type { RunStep } from '../../core/step.ts'
 import type { AuditEntry } from '../../db/audit.ts'
 import type { Envelope } from '../../events/event.ts'
 import type { StoredError } from '../../rpc/stored-error.ts'
@@ -285,6 +286,8 @@ interface Scheduling {
   runs: number
   /** Runs that failed or were skipped since the last one began, which the next stands in for. */
   unmade?: number
+  /** When a restore last took its due runs as made. */
+  skippedUntil?: number
   /** When it was last created or set going, and how long the chain of causes was by then. */
   chain: { at: number; depth: number }
 }
@@ -296,6 +299,8 @@ interface Work {
   active: Activation | null
   /** The run that failed, kept so that it can be run again. */
   failure: Activation | null
+  /** The last steps of a run that failed and was passed over, until one goes well. */
+  failedSteps?: RunStep[]
   lastError: (StoredError & { at: number }) | null
   history: RunSummary[]
   /** The latest messages that it has posted, so that no other job takes one for its own. */

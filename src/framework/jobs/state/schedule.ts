@@ -59,6 +59,12 @@ export function takeOccurrence(job: JobRecord, now: number): RunTask | undefined
   return run === null ? undefined : { hook: 'onRun', dueAt: run, missed: earlier, manual: false }
 }
 
+/** Takes the occurrences up to now as made by the bot that a backup came from. */
+export function skipOccurrences(job: JobRecord, now: number): void {
+  while (job.nextAt !== null && job.nextAt <= now) takeOccurrence(job, now)
+  job.skippedUntil = now
+}
+
 export function applyTiming(job: JobRecord, timing: Timing, now: number): void {
   const rescheduled = timing.schedule !== job.timing.schedule
   const newEnd = timing.until !== job.timing.until || timing.count !== job.timing.count

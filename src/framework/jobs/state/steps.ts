@@ -3,32 +3,24 @@
 import { type Actor, atLeast } from '../../core/levels.ts'
 import type { RunStep } from '../../core/step.ts'
 import type { CallRecord } from './calls.ts'
-import type { JobRecord } from './record.ts'
+import type { Activation, JobRecord } from './record.ts'
 
 const ERROR_CHARS = 300
 
-/** The steps of the run that is under way, or else of the one that failed, in the order of the code. */
-export function stepsOf(job: JobRecord, { level }: Actor): RunStep[] {
-  const run = job.active ?? job.failure
-  if (!run) return []
-  // A name or an error can hold text from the job's code, which only moderators are shown elsewhere.
-  const manages = atLeast(level, 'HIGH')
+/** In the order of the code, with all that the operator may see. */
+export function allSteps(run: Activation, going: boolean): RunStep[] {
   const step = (
-    call: CallRecord,
+    { place, kind, name, target, startedAt }: CallRecord,
     rest: Pick<RunStep, 'state' | 'tries'> & Partial<RunStep>,
   ): [number, RunStep] => [
-    call.place,
+    place,
     {
-      kind: call.kind,
-      name: manages ? call.name : (call.name.split(' ')[0] ?? ''),
-      target: level === 'SYSTEM' ? call.target : undefined,
-      ...{ startedAt: call.startedAt || null, endedAt: null, nextAt: null },
+      ...{ kind, name, target, startedAt: startedAt || null, endedAt: null, nextAt: null },
       ...rest,
-      error: manages ? rest.error?.slice(0, ERROR_CHARS).toWellFormed() : undefined,
+      error: rest.error?.slice(0, ERROR_CHARS).toWellFormed(),
     },
   ]
   const { dropped = [] } = run
-  const going = run === job.active
   const pending = run.pending.filter(({ call }) => !dropped.some((entry) => entry.call === call))
   return [
     ...[...run.journal, ...dropped].map((entry) =>
@@ -55,4 +47,17 @@ export function stepsOf(job: JobRecord, { level }: Actor): RunStep[] {
   ]
     .sort(([a], [b]) => a - b)
     .map(([, shown]) => shown)
+}
+
+/** The steps of the run that is under way, or else of the one that failed. */
+export function stepsOf(job: JobRecord, { level }: Actor): RunStep[] {
+  const run = job.active ?? job.failure
+  // A name or an error can hold text from the job's code, which only moderators are shown elsewhere.
+  const manages = atLeast(level, 'HIGH')
+  return (run ? allSteps(run, run === job.active) : (job.failedSteps ?? [])).map((step) => ({
+    ...step,
+    name: manages ? step.name : (step.name.split(' ')[0] ?? ''),
+    target: level === 'SYSTEM' ? step.target : undefined,
+    error: manages ? step.error : undefined,
+  }))
 }

@@ -4,8 +4,10 @@ import type { StoredError } from '../../rpc/stored-error.ts'
 import { dropUnqueued } from './inbox.ts'
 import { freshProgress, inheritedProgress } from './journal.ts'
 import type { Activation, JobRecord, RunSummary, Task } from './record.ts'
+import { allSteps } from './steps.ts'
 
 const POSTS_KEPT = 30
+const FAILED_STEPS_KEPT = 20
 
 /** Queues a hook, if the class has it. */
 export function queueHook(job: JobRecord, task: Task): boolean {
@@ -27,6 +29,7 @@ export function remember(
     ...end,
   })
   job.history = job.history.slice(-LIMITS.historyRuns)
+  if (end.outcome === 'ok') delete job.failedSteps
 }
 
 export function queueTask(job: JobRecord, task: Task): void {
@@ -92,6 +95,13 @@ export function keepFailure(job: JobRecord, activation: Activation): void {
 
 export function forgetFailure(job: JobRecord): void {
   job.failure = null
+  delete job.failedSteps
+}
+
+/** Forgets the run that failed, all but its last steps. */
+export function leaveFailure(job: JobRecord): void {
+  if (job.failure) job.failedSteps = allSteps(job.failure, false).slice(-FAILED_STEPS_KEPT)
+  job.failure = null
 }
 
 export function noteError(job: JobRecord, error: StoredError, at: number): void {
@@ -105,7 +115,7 @@ export function notePost(job: JobRecord, messageId: string): void {
 export function eraseWork(job: JobRecord): void {
   job.tasks = []
   job.active = null
-  job.failure = null
+  forgetFailure(job)
   job.lastError = null
 }
 

@@ -22,7 +22,7 @@ const startingWith = (names: string[], word: string) =>
 /** 1 to 12. */
 export const monthNumber = (word: string): number => startingWith(MONTHS, word) + 1
 /** 0 is Sunday. */
-export const weekdayNumber = (word: string): number => startingWith(WEEKDAYS, word)
+const weekdayNumber = (word: string): number => startingWith(WEEKDAYS, word)
 
 /** The weekdays in text that matches `DAY_LIST`, in order. */
 export function weekdaysIn(list = ''): number[] {

@@ -91,7 +91,7 @@ export function roleOf(guild: SimGuild, id: string): SimRole {
 }
 
 /** Only the role's rank counts, not that of the member who gets or loses it. */
-export function checkGrant(act: Act, guild: SimGuild, role: SimRole): void {
+function checkGrant(act: Act, guild: SimGuild, role: SimRole): void {
   act.need(guild, 'ManageRoles')
   if (role.id === guild.id) throw new ApiError(10011)
   if (role.managed && act.by)
