@@ -4,7 +4,8 @@ import { CogworkError, causeChain, messageOf } from '../../framework/core/errors
 import { plain } from './terminal.ts'
 
 const TIMEOUT_MS = 60_000
-const RETRY = { attempts: 5, baseMs: 500, maxMs: 8000 }
+/** That waits at least 11 seconds, after which local workerd has closed the files of idle objects. */
+const RETRY = { attempts: 7, baseMs: 500, maxMs: 8000 }
 const LOOPBACK = /^(localhost|127\.\d+\.\d+\.\d+|\[::1\])$/
 
 export interface Health {
