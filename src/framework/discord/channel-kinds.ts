@@ -7,5 +7,6 @@ export const CHANNEL_KINDS = {
   thread: [10, 11, 12],
   stage: [13],
   forum: [15],
+  // Discord's OpenAPI description does not allow it in a command's options, so the built-in commands leave it out.
   media: [16],
 } as const

@@ -20,7 +20,7 @@ import { type CheckedTarget, checkTarget, type Wanted } from './rights.ts'
 import { save } from './save.ts'
 
 const autocomplete = suggestWhen((ctx, schedule) => checkSchedule(schedule, limitsOf(ctx.config)))
-const kinds = ['text', 'announcement', 'thread', 'voice', 'forum', 'media'] as const
+const kinds = ['text', 'announcement', 'thread', 'voice', 'forum'] as const
 
 const looks = {
   role: option.role('A role to ping', { optional: true }),

@@ -3,7 +3,7 @@ import { option } from 'cogwork'
 import { FIXED_LIMITS } from '../limits.ts'
 
 export const channelOption = (description: string) =>
-  option.channel(description, { optional: true, kinds: ['text', 'announcement', 'thread', 'forum', 'media'] })
+  option.channel(description, { optional: true, kinds: ['text', 'announcement', 'thread', 'forum'] })
 
 export const filterOption = (description: string) =>
   option.string(description, { optional: true, maxLength: FIXED_LIMITS.filterChars })
