@@ -35,6 +35,8 @@ interface Namespace {
 const REAL_TIME_BINDING = 'GATEWAY'
 const POLL_MS = 1
 const OBJECTS_AT_ONCE = 50
+/** An object keeps several files open until workerd evicts it, some 10 seconds on, and a process may have only so many. */
+const WAKING = { objects: 2000, pauseMs: 12_000 }
 const realNow = Date.now
 
 /** A shifted clock, the alarms that are set on it, and the work that is under way. */
@@ -125,8 +127,8 @@ export class Timeline {
 
   async step({ offsetMs, rearm, timeoutMs }: StepRequest): Promise<{ alarms: Alarm[]; busy: string[] }> {
     this.#offsetMs = offsetMs
-    const deadline = realNow() + timeoutMs
     await this.#rearm(rearm.filter(({ binding }) => this.#bindings.has(binding)))
+    const deadline = realNow() + timeoutMs
     let due: Alarm[] = []
     for (let pass = 0; realNow() < deadline; pass++) {
       due = [...this.#alarms.values()].filter(({ at }) => at <= Date.now())
@@ -146,7 +148,10 @@ export class Timeline {
   }
 
   async #rearm(objects: StepRequest['rearm']): Promise<void> {
-    await this.#visit(objects, (stub) => stub.cogworkRearm())
+    for (let first = 0; first < objects.length; first += WAKING.objects) {
+      if (first > 0) await new Promise((resolve) => setTimeout(resolve, WAKING.pauseMs))
+      await this.#visit(objects.slice(first, first + WAKING.objects), (stub) => stub.cogworkRearm())
+    }
   }
 
   async #visit<T>(objects: StepRequest['rearm'], call: (stub: Stub) => Promise<T>): Promise<T[]> {
