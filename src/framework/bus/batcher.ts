@@ -130,7 +130,7 @@ export class Batcher {
       ...{ id, count: 0, firstAt: at, lastAt: at, staged: false, external: false },
       ...{ running: null, flight: null, failures: 0, retryAt: 0 },
     }
-    void this.#own.push(
+    this.#own.insert(
       id,
       events.map(({ seq, envelope }) => ({ seq, at, body: JSON.stringify(envelope) })),
     )

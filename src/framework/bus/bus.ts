@@ -85,6 +85,17 @@ export class Bus {
 
   /** With `remember`, even the events that nothing here wants will be known again. */
   publish(postings: Posting[], remember: boolean): Receipt[] {
+    const streams = { ...this.#state.streams }
+    try {
+      return this.#storage.transactionSync(() => this.#store(postings, remember))
+    } catch (error) {
+      // Events that could not be written must not pass for repeats when they are offered again.
+      this.#state.streams = streams
+      throw error
+    }
+  }
+
+  #store(postings: Posting[], remember: boolean): Receipt[] {
     const receipts: Receipt[] = []
     const batches = new Map<string, { lane: BatchLane; events: LoggedEvent[] }>()
     for (const { envelope, recipients } of postings) {

@@ -112,31 +112,40 @@ export class Outbox<Item> {
     }
   }
 
+  /** Whatever fails, storage included, the lane is tried again. */
   async #send(lane: Lane): Promise<void> {
-    const page = lane.storedChars > 0 ? this.#backlog.first(lane.key) : undefined
-    const items = page ? [] : lane.queue.splice(0, this.#nextBatch(lane).length)
-    const json = page?.items ?? `[${items}]`
-    const sending = { items, page }
-    Object.assign(lane, { sending, busy: true })
+    lane.busy = true
     const retry = (): void => {
       lane.busy = false
       this.#wake(lane)
     }
     try {
-      await this.#deliver(lane, json)
-      if (sending.page) this.#removePage(lane, sending.page)
-      else this.#countUnstored(items, -1)
+      await this.#sendBatch(lane)
       Object.assign(lane, { failures: 0, failingSince: undefined })
       if (lane.storedChars > 0 || lane.queue.length >= this.#limits.batchEvents) retry()
       else setTimeout(retry, this.#limits.gatherMs)
     } catch (error) {
-      if (!sending.page) lane.queue.unshift(...items)
       if (lane.failures++ === 0) this.#owner.failed(lane.key, error)
       lane.failingSince ??= Date.now()
-      const expiry = Date.now() - this.#limits.backlogMs
-      while ((this.#backlog.first(lane.key)?.at ?? expiry) < expiry)
-        this.#dropOldest(lane, 'it waited too long')
       setTimeout(retry, backoffMs(lane.failures, this.#limits.retryBaseMs, this.#limits.retryMaxMs))
+    }
+  }
+
+  async #sendBatch(lane: Lane): Promise<void> {
+    const page = lane.storedChars > 0 ? this.#backlog.first(lane.key) : undefined
+    const items = page ? [] : lane.queue.splice(0, this.#nextBatch(lane).length)
+    const sending = { items, page }
+    lane.sending = sending
+    try {
+      await this.#deliver(lane, page?.items ?? `[${items}]`)
+      if (sending.page) this.#removePage(lane, sending.page)
+      else this.#countUnstored(items, -1)
+    } catch (error) {
+      if (!sending.page) lane.queue.unshift(...items)
+      const expiry = Date.now() - this.#limits.backlogMs
+      while (lane.storedChars > 0 && (this.#backlog.first(lane.key)?.at ?? expiry) < expiry)
+        this.#dropOldest(lane, 'it waited too long')
+      throw error
     } finally {
       lane.sending = undefined
     }

@@ -44,7 +44,12 @@ export class ObjectQueue implements BatchQueue {
       body TEXT NOT NULL, PRIMARY KEY (listener, key, seq)) WITHOUT ROWID`)
   }
 
-  async push({ listener, key }: BatchLane, events: QueuedEvent[]): Promise<void> {
+  async push(lane: BatchLane, events: QueuedEvent[]): Promise<void> {
+    this.insert(lane, events)
+  }
+
+  /** A write that fails throws here and now, inside the caller's transaction. */
+  insert({ listener, key }: BatchLane, events: QueuedEvent[]): void {
     for (const { seq, at, body } of events) {
       this.#sql.exec(
         'INSERT OR IGNORE INTO batch_events VALUES (?, ?, ?, ?, ?)',

@@ -332,6 +332,23 @@ describe('a batch', () => {
 })
 
 describe('the bus', () => {
+  test.each(['batch_events', 'lanes'])('takes events again that it could not write to %s', async (table) => {
+    const engine = await listening(onBatch(OnMessageDelete, noteBatch))
+    const exec = (sql) => runInDurableObject(engine.bus(), (_, { storage }) => void storage.sql.exec(sql))
+    const offer = (...seqs) =>
+      publish(
+        engine.runtime,
+        seqs.map((seq) => streamed('a', seq)),
+      )
+    await offer(1)
+    await exec(`CREATE TRIGGER refuse BEFORE INSERT ON ${table} BEGIN SELECT RAISE(ABORT, 'no room'); END`)
+    await expect(offer(2, 3)).rejects.toThrow()
+    await exec('DROP TRIGGER refuse')
+    await offer(2, 3)
+    await engine.advance('1m')
+    expect(seen.flat()).toEqual([1, 2, 3])
+  })
+
   test("drops an ordered source's repeats, in each of its sessions", async () => {
     const engine = await listening(onBatch(OnMessageDelete, noteBatch))
     for (const [session, ...seqs] of [

@@ -14,8 +14,13 @@ const eventually = (check) => vi.waitFor(check, { timeout: 20_000, interval: 2 }
 function withStorage(body) {
   return runInDurableObject(env.GATEWAY.getByName(`outbox:${crypto.randomUUID()}`), (_, { storage }) => {
     const written = { rows: 0 }
+    const quota = { spent: false, refusals: 0 }
     const sql = {
       exec(...args) {
+        if (quota.spent) {
+          quota.refusals++
+          throw new Error('Exceeded allowed rows read in Durable Objects free tier.')
+        }
         const cursor = storage.sql.exec(...args)
         if (args[0].startsWith('INSERT')) written.rows += cursor.rowsWritten
         return cursor
@@ -28,7 +33,7 @@ function withStorage(body) {
         { deliver, failed() {}, dropped: (...report) => dropped.push(report) },
         { ...GATEWAY_LIMITS, gatherMs: 1, retryBaseMs: 1, retryMaxMs: 2, ...limits },
       )
-    return body({ open, written, dropped })
+    return body({ open, written, dropped, quota })
   })
 }
 
@@ -57,6 +62,22 @@ test('with a bus that hangs, memory stays bounded, a batch costs one row, and th
     const next = open(async (_, items) => received.push(...items))
     await eventually(() => expect(next.idle).toBe(true))
     expect(received).toEqual(range(5000))
+  }))
+
+test('a lane goes on by itself once its storage can be read again', () =>
+  withStorage(async ({ open, quota }) => {
+    const received = []
+    const outbox = open(async (_, items) => {
+      if (quota.spent) throw new Error('The bus cannot read either.')
+      received.push(...items)
+    })
+    outbox.add('stored', 1)
+    outbox.store()
+    quota.spent = true
+    outbox.add('in memory', 2)
+    await eventually(() => expect(quota.refusals).toBeGreaterThan(4))
+    quota.spent = false
+    await eventually(() => expect(received.toSorted()).toEqual([1, 2]))
   }))
 
 test('more stuck lanes than there are turns do not stop a healthy one', () =>
