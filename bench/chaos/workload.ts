@@ -184,8 +184,10 @@ export class Workload {
           [`${name}.ended`, seconds * 1000],
         ])
         const line = `/temp ban who:${this.#stage.sim.world.addUser(name).id} for:${seconds}s reason:{{${name}}}`
-        order.acknowledged = (await this.#command(line, { user: ids.admin })).startsWith('Banned')
-        return order.acknowledged
+        const reply = await this.#command(line, { user: ids.admin })
+        if (!reply.startsWith('Banned')) throw new Error(`The last reply was: ${reply}`)
+        order.acknowledged = true
+        return true
       })
   }
 
