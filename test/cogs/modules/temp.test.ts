@@ -187,6 +187,42 @@ describe('without the Gateway', () => {
     expect([holds(who), holds(holder)]).toEqual([false, true])
   })
 
+  test('a role that was taken and given anew by hand stays, where the audit log shows that', async () => {
+    const [moderator, anew, untouched, other, rejoined, regranted] = [['Moderators'], [], [], [], [], []].map(
+      person,
+    )
+    const people = [anew, untouched, other, rejoined, regranted]
+    const byHand = (who, role) => {
+      world.takeRole(who, role, { by: 'admin' })
+      world.giveRole(who, role, { by: 'admin' })
+    }
+    const restore = botRights({ grant: ['ViewAuditLog'] })
+    for (const who of people) await temp(`role who:${who} role:Regulars for:10m`, moderator)
+    await bot.advance('1m')
+    const busy = person()
+    for (let n = 0; n < 100; n++) byHand(busy, 'Regulars')
+    byHand(anew, 'Regulars')
+    world.giveRole(other, 'Subscribers')
+    byHand(other, 'Subscribers')
+    world.leave(rejoined)
+    world.join(rejoined)
+    world.giveRole(rejoined, 'Regulars', { by: 'admin' })
+    world.takeRole(regranted, 'Regulars', { by: 'admin' })
+    const cut = bot.fault({ kind: 'server-error', accept: true, route: 'PUT /guilds/*', probability: 1 })
+    expect(await temp(`role who:${regranted} role:Regulars for:5m`, moderator)).toContain('did not confirm')
+    cut.clear()
+    await bot.advance('10m')
+    expect(people.map((who) => holds(who))).toEqual([true, false, false, false, false])
+    expect(dms(moderator)).toEqual([expect.stringMatching(`<@${anew}>.*so they keep it`)])
+
+    restore()
+    await temp(`role who:${untouched} role:Regulars for:10m`)
+    await bot.advance('1m')
+    byHand(untouched, 'Regulars')
+    await bot.advance('10m')
+    expect(holds(untouched)).toBe(false)
+  })
+
   test('nobody acts above their rights or rank, or the bot’s', async () => {
     world.addRole('Juniors', { permissions: ['BanMembers', 'ManageRoles'], below: 'Subscribers' })
     const [who, junior, peer] = [person(), person(['Juniors']), person(['Moderators'])]
@@ -339,6 +375,8 @@ describe('without the Gateway', () => {
     world.overwrite(channel, 'Regulars', { allow: ['SendMessages'] })
     for (const where of [channel, other]) await temp('lock for:10m', moderator, where)
     await bot.advance('1m')
+    const busy = room()
+    for (let n = 0; n < 100; n++) for (const rule of [{ deny }, null]) world.overwrite(busy, 'everyone', rule)
     world.overwrite(channel, 'everyone', null)
     world.overwrite(channel, 'everyone', { deny })
     await bot.advance('10m')

@@ -33,9 +33,9 @@ async function undo(timer: Timer): Promise<string | undefined> {
   const { subject } = timer.data
   if (Object.keys(timer.data.undo).length === 0) return undefined
   if (subject.kind === 'ban') return undoBan(undoingOf(timer, subject))
-  if (subject.kind === 'role') await undoRole(undoingOf(timer, subject))
-  else if (subject.kind === 'slowmode') await undoSlowmode(undoingOf(timer, { ...subject, kind: 'slowmode' }))
-  else return undoLock(undoingOf(timer, { ...subject, kind: 'lock' }))
+  if (subject.kind === 'role') return undoRole(undoingOf(timer, subject))
+  if (subject.kind === 'lock') return undoLock(undoingOf(timer, { ...subject, kind: 'lock' }))
+  await undoSlowmode(undoingOf(timer, { ...subject, kind: 'slowmode' }))
   return undefined
 }
 

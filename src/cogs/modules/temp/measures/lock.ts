@@ -8,9 +8,10 @@ import {
   roleMention,
   UserError,
 } from 'cogwork'
-import type { APIAuditLog, APIOverwrite } from 'discord-api-types/v10'
-import { isRefusal, UNKNOWN, unless } from '../../_moderation.ts'
+import type { APIOverwrite } from 'discord-api-types/v10'
+import { UNKNOWN, unless } from '../../_moderation.ts'
 import type { Undo } from '../timer.ts'
+import { ACTION, changesSince } from './audit-log.ts'
 import type { Of, Server, Taking, Undoing } from './measure.ts'
 
 export const CLOSED = [
@@ -26,9 +27,6 @@ const STAFF = [Permission.ManageMessages, Permission.ManageRoles, Permission.Man
 /** Each is a request, of which the free plan allows a command 50. */
 const MOST_ROLES = 20
 const [ROLE, MEMBER] = [0, 1]
-const OVERWRITE_UPDATED = 14
-const OVERWRITE_CREATED = 13
-const DISCORD_EPOCH = 1_420_070_400_000
 
 type State = 'allow' | 'deny' | 'inherit'
 
@@ -122,28 +120,14 @@ export async function takeLock(taking: Taking, channelId: string): Promise<APIOv
 }
 
 /** The bits that someone has denied to everyone since the lock. Undefined if the bot may not read the audit log. */
-async function deniedSince({
-  discord,
-  guildId,
-  subject,
-  actedAt,
-}: Undoing<Of<'lock'>>): Promise<bigint | undefined> {
-  const after = String(BigInt(actedAt - DISCORD_EPOCH) << 22n)
-  const { id: botId } = await discord.request<{ id: string }>('GET', '/users/@me')
+async function deniedSince(undoing: Undoing<Of<'lock'>>): Promise<bigint | undefined> {
   let bits = 0n
-  for (const type of [OVERWRITE_CREATED, OVERWRITE_UPDATED]) {
-    const query = { action_type: type, after, limit: 100 }
-    const log = await discord
-      .request<APIAuditLog>('GET', `/guilds/${guildId}/audit-logs`, undefined, { query })
-      .catch((error: unknown) => {
-        if (!isRefusal(error)) throw error
-      })
-    if (!log) return undefined
-    for (const { target_id, options, user_id, changes } of log.audit_log_entries) {
-      const deny = changes?.find(({ key }) => key === 'deny')
-      if (deny && target_id === subject.channelId && options?.id === guildId && user_id !== botId)
-        bits |= BigInt(String(deny.new_value ?? 0)) & ~BigInt(String(deny.old_value ?? 0))
-    }
+  for (const action of [ACTION.overwriteCreated, ACTION.overwriteUpdated]) {
+    const changes = await changesSince(undoing, action, undoing.subject.channelId)
+    if (!changes) return undefined
+    for (const change of changes)
+      if (change.key === 'deny' && change.overwriteId === undoing.guildId && !change.byBot)
+        bits |= BigInt(change.new_value ?? 0) & ~BigInt(change.old_value ?? 0)
   }
   return bits
 }

@@ -1,6 +1,7 @@
 import { roleMention, UserError, userMention } from 'cogwork'
 import type { APIGuildMember } from 'discord-api-types/v10'
 import { UNKNOWN, unless } from '../../_moderation.ts'
+import { ACTION, changesSince } from './audit-log.ts'
 import type { Of, Taking, Undoing } from './measure.ts'
 
 const GONE = [UNKNOWN.member, UNKNOWN.user, UNKNOWN.role]
@@ -22,11 +23,27 @@ export async function takeRole(
   }
 }
 
-export async function undoRole({ discord, guildId, subject, reason }: Undoing<Of<'role'>>): Promise<void> {
+/** Whether someone has taken the role, and someone other than the bot has given it since. */
+async function isGivenAnew(undoing: Undoing<Of<'role'>>): Promise<boolean> {
+  const { userId, roleId } = undoing.subject
+  const moves = ((await changesSince(undoing, ACTION.memberRolesUpdated, userId)) ?? []).filter(
+    (change) =>
+      (change.key === '$add' || change.key === '$remove') &&
+      change.new_value?.some(({ id }) => id === roleId),
+  )
+  const last = moves.at(-1)
+  return last?.key === '$add' && !last.byBot && moves.some(({ key }) => key === '$remove')
+}
+
+/** Gives a remark if it leaves them the role. */
+export async function undoRole(undoing: Undoing<Of<'role'>>): Promise<string | undefined> {
+  const { discord, guildId, subject, reason } = undoing
   const path = memberPath(guildId, subject)
   const member = await unless(GONE, discord.request<APIGuildMember>('GET', path))
-  if (!member?.roles.includes(subject.roleId)) return
+  if (!member?.roles.includes(subject.roleId)) return undefined
+  if (await isGivenAnew(undoing)) return 'Somebody has taken it and given it anew, so they keep it.'
   await unless(GONE, discord.request('DELETE', `${path}/roles/${subject.roleId}`, undefined, { reason }))
+  return undefined
 }
 
 /** Before the end: gives the role back to someone who shed it by leaving. `over` means that it was taken by hand. */
