@@ -26,6 +26,20 @@ interface Details extends JobView {
   history: { startedAt: number; hook: string; outcome: string; error?: string }[]
 }
 
+/** Those that need a person come first. */
+export const STATUSES = [
+  'failed',
+  'held',
+  'paused',
+  'stopped',
+  'running',
+  'waiting',
+  'idle',
+  'initialized',
+  'completed',
+  'killed',
+]
+
 const VERBS: Record<string, BulkVerb[]> = {
   failed: ['start', 'kill'],
   stopped: ['start', 'kill'],

@@ -4,7 +4,7 @@ import { BULK_VERBS, type BulkVerb } from '../../../framework/operator/protocol.
 import { formatTime } from '../../pages/parts/clock.ts'
 import { ACTIONS, Bulk } from './bulk.tsx'
 import { Answer, Card, usePages } from './card.tsx'
-import { JobDialog, type JobView, Status } from './job.tsx'
+import { JobDialog, type JobView, STATUSES, Status } from './job.tsx'
 import { useAsked } from './server.ts'
 
 export interface Filter {
@@ -14,19 +14,6 @@ export interface Filter {
   type: string
 }
 
-const STATUSES = [
-  'live',
-  'failed',
-  'held',
-  'paused',
-  'stopped',
-  'running',
-  'waiting',
-  'idle',
-  'initialized',
-  'completed',
-  'killed',
-]
 const PAGE_JOBS = 15
 
 function queryOf({ text, status, type }: Filter): string {
@@ -122,7 +109,7 @@ export function JobsCard({
           value={filter.text}
           onChange={({ currentTarget }) => choose({ ...filter, text: currentTarget.value })}
         />
-        {menu('status', 'Status', STATUSES)}
+        {menu('status', 'Status', ['live', ...STATUSES])}
         {menu('type', 'Type', [...new Set([...types, filter.type])].filter(Boolean))}
         {BULK_VERBS.map((one) => (
           <button key={one} type="button" class="quiet" onClick={() => setVerb(one)}>

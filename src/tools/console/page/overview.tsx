@@ -3,6 +3,7 @@ import type { Counts } from '../../../framework/operator/protocol.ts'
 import { formatTime } from '../../pages/parts/clock.ts'
 import type { Hour } from '../protocol.ts'
 import { Answer, Card } from './card.tsx'
+import { STATUSES } from './job.tsx'
 import type { Filter } from './jobs.tsx'
 import { type Asked, number, useAsked } from './server.ts'
 
@@ -21,17 +22,6 @@ interface Usage {
   nearlySpent: boolean
 }
 
-const STATUS_ORDER = [
-  'failed',
-  'held',
-  'paused',
-  'stopped',
-  'running',
-  'waiting',
-  'idle',
-  'initialized',
-  'killed',
-]
 const TYPES_SHOWN = 4
 
 export function HealthCard({ health }: { health: Asked<Health> }): VNode {
@@ -87,7 +77,7 @@ export function CountsCard({
     <Card title="Counts">
       <Answer asked={counts}>
         {({ statuses, types }) => {
-          const columns = STATUS_ORDER.filter((status) => statuses[status])
+          const columns = STATUSES.filter((status) => statuses[status])
           if (columns.length === 0) return <p class="dim">There are no jobs, other than completed ones.</p>
           return (
             <div class="scroll">
