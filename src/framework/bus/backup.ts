@@ -1,4 +1,4 @@
-// The events that wait in a bus's batches, into a backup and out of one.
+// The events that wait in a bus's batches, and the jobs that await their results, into a backup and out of one.
 
 import type { BatchLine, Overdue } from '../core/backup.ts'
 import type { Env } from '../core/env.ts'
@@ -16,10 +16,13 @@ const LINE_EVENTS = 500
 export async function backUpBatch(batcher: Batcher, after: BatchPlace | null): Promise<BatchLine | null> {
   for (const lane of batcher.lanes) {
     const [name, from] = [nameOf(lane.id), after ? nameOf({ ...lane.id, ...after }) : '']
-    if (name < from || lane.count === 0) continue
-    const left = (await batcher.eventsOf(lane)).filter(({ seq }) => name !== from || seq > (after?.seq ?? 0))
-    const [events] = chunkByBytes(left.slice(0, LINE_EVENTS), LIMITS.batchBytes)
-    if (!events?.length) continue
+    if (name < from) continue
+    const past = name === from ? (after?.seq ?? 0) : 0
+    const left = lane.count === 0 ? [] : (await batcher.eventsOf(lane)).filter(({ seq }) => seq > past)
+    const [events = []] = chunkByBytes(left.slice(0, LINE_EVENTS), LIMITS.batchBytes)
+    const last = events.at(-1)?.seq
+    const watchers = batcher.watchers.of(name, past).filter(({ seq }) => seq <= (last ?? seq))
+    if (last === undefined && (name === from || watchers.length === 0)) continue
     const running =
       lane.running && !lane.flight
         ? { jobId: lane.running.jobId, first: lane.running.first, last: lane.running.last }
@@ -27,9 +30,10 @@ export async function backUpBatch(batcher: Batcher, after: BatchPlace | null): P
     return {
       kind: 'batch',
       ...lane.id,
-      dueAt: flushTime(lane, batcher.rulesOf(lane.id)) ?? 0,
+      dueAt: flushTime(lane, batcher.rulesOf(lane.id)),
       running,
       events,
+      watchers,
     }
   }
   return null
@@ -42,16 +46,22 @@ export async function restoreBatch(
   line: BatchLine,
   overdue: Overdue,
 ): Promise<number> {
-  const { scope, listener, key, events, running } = line
+  const { scope, listener, key, events, running, watchers = [] } = line
   const id = { scope, listener, key }
-  if (overdue === 'run' || line.dueAt > Date.now()) {
+  for (const { seq, ...watcher } of watchers) batcher.watchers.add(nameOf(id), seq, watcher)
+  // Its job was put back earlier, and may have ended before the bus was there to hear.
+  if (running && watchers.some(({ seq }) => seq <= running.last)) batcher.announce(id, running)
+  if (overdue === 'run' || line.dueAt === null || line.dueAt > Date.now()) {
     const lane = batcher.lanes.find((other) => nameOf(other.id) === nameOf(id))
     const present = new Set((lane ? await batcher.eventsOf(lane) : []).map(({ seq }) => seq))
     const missing = events.filter(({ seq }) => !present.has(seq))
     if (missing.length > 0) batcher.putBack(id, missing, running)
     return missing.length
   }
-  if (overdue === 'skip') return 0
+  if (overdue === 'skip') {
+    batcher.watchers.release(nameOf(id), events.at(-1)?.seq ?? 0)
+    return 0
+  }
   const { count } = batcher.rulesOf(id)
   for (let at = 0; at < events.length; at += count) {
     const batch = events.slice(at, at + count)
@@ -64,6 +74,7 @@ export async function restoreBatch(
       overdue: true,
     }
     await createListenerJob(env, job, batch.map(({ body }) => JSON.parse(body)) as [Envelope, ...Envelope[]])
+    batcher.announce(id, { jobId: job.id, first: firstSeq, last: batch.at(-1)?.seq ?? 0 })
   }
   return events.length
 }

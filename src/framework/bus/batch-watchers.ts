@@ -39,6 +39,15 @@ export class BatchWatchers {
     this.#sql.exec(insert, jobId, source, lane, seq, until)
   }
 
+  /** Those of a lane's events after `after`. */
+  of(lane: string, after: number): (BatchWatcher & { seq: number })[] {
+    if (!this.#exists) return []
+    const select = 'SELECT seq, job_id AS jobId, source, until FROM batch_watchers WHERE lane = ? AND seq > ?'
+    return this.#sql
+      .exec<{ seq: number; jobId: string; source: string; until: number }>(select, lane, after)
+      .toArray()
+  }
+
   /** A lane has dealt with its events up to `last`. */
   release(lane: string, last: number): void {
     if (this.#exists)

@@ -60,10 +60,10 @@ export function flushTime({ count, firstAt, lastAt }: LaneClock, rules: BatchRul
 export const nameOf = ({ listener, key }: BatchLane): string => JSON.stringify([listener, key])
 
 export class Batcher {
+  readonly watchers: BatchWatchers
   readonly #runtime: BusServices
   readonly #sql: SqlStorage
   readonly #own: ObjectQueue
-  readonly #watchers: BatchWatchers
   readonly #lanes = new Map<string, Lane>()
   readonly #busy = new Set<Lane>()
 
@@ -71,7 +71,7 @@ export class Batcher {
     this.#runtime = runtime
     this.#sql = sql
     this.#own = new ObjectQueue(sql)
-    this.#watchers = new BatchWatchers(runtime.env, sql)
+    this.watchers = new BatchWatchers(runtime.env, sql)
     sql.exec(`CREATE TABLE IF NOT EXISTS lanes (name TEXT PRIMARY KEY, body TEXT NOT NULL) WITHOUT ROWID;
       CREATE TABLE IF NOT EXISTS batches (ended INTEGER, job_id TEXT, lane TEXT NOT NULL, first INTEGER NOT NULL,
         last INTEGER NOT NULL, PRIMARY KEY (ended, job_id)) WITHOUT ROWID`)
@@ -81,11 +81,11 @@ export class Batcher {
   }
 
   get empty(): boolean {
-    return this.#lanes.size === 0 && this.#watchers.dueAt === null
+    return this.#lanes.size === 0 && this.watchers.dueAt === null
   }
 
   get dueAt(): number | null {
-    return earliest([this.#watchers.dueAt, ...[...this.#lanes.values()].map((lane) => this.#dueAt(lane))])
+    return earliest([this.watchers.dueAt, ...[...this.#lanes.values()].map((lane) => this.#dueAt(lane))])
   }
 
   /** In the order of their names. */
@@ -142,12 +142,15 @@ export class Batcher {
   done(jobId: string): void {
     const lane = [...this.#lanes.values()].find(({ running }) => running?.jobId === jobId)
     if (!lane?.running) return
-    const { first, last } = lane.running
-    const ended = Math.max(last, seqAt(Date.now()))
-    const insert = 'INSERT OR REPLACE INTO batches VALUES (?, ?, ?, ?, ?)'
-    this.#sql.exec(insert, ended, jobId, nameOf(lane.id), first, last)
-    this.#watchers.release(nameOf(lane.id), last)
+    this.announce(lane.id, lane.running)
     this.#save(Object.assign(lane, { running: null }))
+  }
+
+  /** Sends those who await a batch's result to its job. */
+  announce(id: BatchLane, { jobId, first, last }: { jobId: string; first: number; last: number }): void {
+    const insert = 'INSERT OR REPLACE INTO batches VALUES (?, ?, ?, ?, ?)'
+    this.#sql.exec(insert, Math.max(last, seqAt(Date.now())), jobId, nameOf(id), first, last)
+    this.watchers.release(nameOf(id), last)
   }
 
   /** The job that has dealt with an event. Null until one has, and undefined once that is forgotten. */
@@ -158,7 +161,7 @@ export class Batcher {
     if (batch) return batch.job_id
     const lane = this.#lanes.get(nameOf(id))
     if (!lane || seq < (lane.running?.first ?? seqAt(lane.firstAt))) return undefined
-    if (watcher) this.#watchers.add(nameOf(id), seq, watcher)
+    if (watcher) this.watchers.add(nameOf(id), seq, watcher)
     return null
   }
 
@@ -172,7 +175,7 @@ export class Batcher {
   }
 
   async work(budget: Budget): Promise<void> {
-    await this.#watchers.work(budget)
+    await this.watchers.work(budget)
     const due = [...this.#lanes.values()].filter(
       (lane) => (this.#dueAt(lane) ?? Number.POSITIVE_INFINITY) <= Date.now(),
     )
@@ -223,7 +226,7 @@ export class Batcher {
     if (lane.running && !lane.flight && lane.running.checkAt <= Date.now()) {
       const { running } = lane
       if (!(await callJob(this.#runtime.env, running.jobId, (job) => job.checkAlarm()))) {
-        this.#watchers.release(nameOf(lane.id), running.last)
+        this.watchers.release(nameOf(lane.id), running.last)
         lane.running = null
       }
       Object.assign(running, { checkAt: Date.now() + RUNNING_CHECK_MS, checked: true })

@@ -41,11 +41,13 @@ export interface BatchLine {
   scope: Scope
   listener: string
   key: string
-  /** When they were to be handed over. */
-  dueAt: number
+  /** When they were to be handed over. A line that has only watchers has no such time. */
+  dueAt: number | null
   /** The batch before them, if it had not ended. */
   running: { jobId: string; first: number; last: number } | null
   events: { seq: number; at: number; body: string }[]
+  /** The jobs that await the result for one of these events, or for one in the batch before them. */
+  watchers?: { seq: number; jobId: string; source: string; until: number }[]
 }
 
 export interface Trailer {
