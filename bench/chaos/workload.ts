@@ -16,7 +16,7 @@ const MIX = {
   bans: 1,
   giveaways: 1,
 }
-const WORLD = { servers: 4, channels: 12, people: 40 }
+const WORLD = { servers: 4, channels: 12, people: 40, moderators: 2 }
 const LIMITS = { retryMs: 300, patienceMs: 180_000 }
 
 interface Place {
@@ -35,7 +35,7 @@ export class Workload {
   readonly #failures: unknown[] = []
   /** What to do when a question with this mark appears. */
   readonly #answers = new Map<string, (question: SimMessage) => Promise<void>>()
-  /** The latest event of each sequence, which the next one waits for. */
+  /** The latest order of each sequence, which the next one waits for. */
   readonly #sequences = new Map<string, Promise<void>>()
   #named = 0
 
@@ -156,12 +156,7 @@ export class Workload {
       Object.assign(this.#order(kind, [[name, 0]]), { acknowledged: true, sequence })
       return this.#post(type, name, place)
     }
-    return () => {
-      if (!sequence) return send()
-      const sent = (this.#sequences.get(sequence) ?? Promise.resolve()).then(send)
-      this.#sequences.set(sequence, sent)
-      return sent
-    }
+    return () => (sequence ? this.#inTurn(sequence, send) : send())
   }
 
   #chatLine(): () => Promise<void> {
@@ -172,23 +167,27 @@ export class Workload {
     }
   }
 
-  /** A ban takes several calls, and a kill often comes first. The moderator then tries somebody else. */
+  /**
+   * A ban takes several calls, and a kill often comes first. The moderator then tries somebody else. Each bans one person
+   * at a time: bans that are tried together share their server's send slots, until none ends before the next kill.
+   */
   #ban(): () => Promise<void> {
     const [series, seconds] = [this.#name('b'), this.#random.between(2, 20)]
+    const moderator = `moderator ${this.#random.between(1, WORLD.moderators)}`
     let tries = 0
-    return () =>
-      this.#persist('a ban', async () => {
-        const name = `${series}-${++tries}`
-        const order = this.#order('ban', [
-          [`${name}.begun`, 0],
-          [`${name}.ended`, seconds * 1000],
-        ])
-        const line = `/temp ban who:${this.#stage.sim.world.addUser(name).id} for:${seconds}s reason:{{${name}}}`
-        const reply = await this.#command(line, { user: ids.admin })
-        if (!reply.startsWith('Banned')) throw new Error(`The last reply was: ${reply}`)
-        order.acknowledged = true
-        return true
-      })
+    const attempt = async (): Promise<boolean> => {
+      const name = `${series}-${++tries}`
+      const order = this.#order('ban', [
+        [`${name}.begun`, 0],
+        [`${name}.ended`, seconds * 1000],
+      ])
+      const line = `/temp ban who:${this.#stage.sim.world.addUser(name).id} for:${seconds}s reason:{{${name}}}`
+      const reply = await this.#command(line, { user: ids.admin })
+      if (!reply.startsWith('Banned')) throw new Error(`The last reply was: ${reply}`)
+      order.acknowledged = true
+      return true
+    }
+    return () => this.#inTurn(moderator, () => this.#persist('a ban', attempt))
   }
 
   #giveaway(): () => Promise<void> {
@@ -269,6 +268,12 @@ export class Workload {
       }
     }
     throw new Error(`The bot never took ${what}.`, { cause })
+  }
+
+  #inTurn(sequence: string, act: () => Promise<void>): Promise<void> {
+    const done = (this.#sequences.get(sequence) ?? Promise.resolve()).then(act)
+    this.#sequences.set(sequence, done)
+    return done
   }
 
   #start(work: Promise<void>): Promise<void> {
