@@ -7,7 +7,8 @@ import { chunkByBytes } from '../core/json.ts'
 import { LIMITS } from '../core/limits.ts'
 import type { BatchPlace } from '../events/bus-stub.ts'
 import type { Envelope } from '../events/event.ts'
-import { type Batcher, flushTime, nameOf } from './batcher.ts'
+import type { Batcher } from './batcher.ts'
+import { flushTime, nameOf } from './lane.ts'
 import { createListenerJob } from './launcher.ts'
 
 /** A line can become as many jobs, and an invocation has 1,000 calls. */
@@ -22,7 +23,7 @@ export async function backUpBatch(batcher: Batcher, after: BatchPlace | null): P
     const [events = []] = chunkByBytes(left.slice(0, LINE_EVENTS), LIMITS.batchBytes)
     const last = events.at(-1)?.seq
     const watchers = batcher.watchers.of(name, past).filter(({ seq }) => seq <= (last ?? seq))
-    if (last === undefined && (name === from || watchers.length === 0)) continue
+    if (last === undefined && (name === from || !lane.running)) continue
     const running =
       lane.running && !lane.flight
         ? { jobId: lane.running.jobId, first: lane.running.first, last: lane.running.last }
@@ -50,12 +51,12 @@ export async function restoreBatch(
   const id = { scope, listener, key }
   for (const { seq, ...watcher } of watchers) batcher.watchers.add(nameOf(id), seq, watcher)
   // Its job was put back earlier, and may have ended before the bus was there to hear.
-  if (running && watchers.some(({ seq }) => seq <= running.last)) batcher.announce(id, running)
+  if (running) batcher.announce(id, running)
   if (overdue === 'run' || line.dueAt === null || line.dueAt > Date.now()) {
     const lane = batcher.lanes.find((other) => nameOf(other.id) === nameOf(id))
     const present = new Set((lane ? await batcher.eventsOf(lane) : []).map(({ seq }) => seq))
     const missing = events.filter(({ seq }) => !present.has(seq))
-    if (missing.length > 0) batcher.putBack(id, missing, running)
+    if (missing.length > 0 || running) batcher.putBack(id, missing, running)
     return missing.length
   }
   if (overdue === 'skip') {

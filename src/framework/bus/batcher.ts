@@ -14,30 +14,10 @@ import type { BatchRules, ListenerServices } from '../listeners/entries.ts'
 import { describeError, log } from '../telemetry/log.ts'
 import { BatchWatchers } from './batch-watchers.ts'
 import type { Budget } from './fanout.ts'
+import { flushTime, type Lane, nameOf } from './lane.ts'
 import { createListenerJob, retryAt } from './launcher.ts'
 
 export type BusServices = Pick<ListenerServices, 'env' | 'db' | 'cogs'>
-
-export interface LaneClock {
-  /** The events that wait. */
-  count: number
-  firstAt: number
-  lastAt: number
-}
-
-export interface Lane extends LaneClock {
-  id: BatchLane
-  /** Some events are in the bus's storage, on their way to the listener's own queue. */
-  staged: boolean
-  /** Some are in the listener's own queue. */
-  external: boolean
-  /** The job of the last batch, until it ends, and when to ask whether it still exists. */
-  running: { jobId: string; first: number; last: number; checkAt: number; checked?: boolean } | null
-  /** A batch that has been cut and is not yet known to be in its job. It is the same on every try. */
-  flight: { jobId: string; first: number; last: number; count: number } | null
-  failures: number
-  retryAt: number
-}
 
 /** For the events of a listener that is no longer deployed. Their jobs are held. */
 const ORPHAN_RULES: BatchRules = { count: 100, windowMs: 30_000, idleMs: null }
@@ -48,16 +28,6 @@ const LANES_AT_ONCE = 6
 const MOVED_AT_ONCE = 500
 /** A listener's own queue may use D1, where the free plan allows an alarm only 50 queries. */
 const EXTERNAL_COST = 100
-
-/** The earliest of: the count reached, the first event plus the window, and the last event plus the idle window. */
-export function flushTime({ count, firstAt, lastAt }: LaneClock, rules: BatchRules): number | null {
-  if (count === 0) return null
-  return count >= rules.count
-    ? 0
-    : earliest([firstAt + rules.windowMs, rules.idleMs && lastAt + rules.idleMs])
-}
-
-export const nameOf = ({ listener, key }: BatchLane): string => JSON.stringify([listener, key])
 
 export class Batcher {
   readonly watchers: BatchWatchers
@@ -110,32 +80,25 @@ export class Batcher {
     events: QueuedEvent[],
     running: Omit<NonNullable<Lane['running']>, 'checkAt'> | null,
   ): void {
-    const known = this.#lanes.get(nameOf(id))
-    const { firstAt = Number.POSITIVE_INFINITY, lastAt = 0 } = known?.count ? known : {}
-    this.add(
-      id,
-      events.map(({ seq, body }) => ({ seq, envelope: JSON.parse(body) })),
-    )
-    const lane = this.#lanes.get(nameOf(id)) as Lane
-    lane.firstAt = Math.min(firstAt, lane.firstAt, events[0]?.at ?? firstAt)
-    lane.lastAt = Math.max(lastAt, events.at(-1)?.at ?? 0)
+    const lane = this.#laneOf(id)
+    const { firstAt = Number.POSITIVE_INFINITY, lastAt = 0 } = lane.count > 0 ? lane : {}
     lane.running ??= running && { ...running, checkAt: 0 }
+    const [first, last] = [events[0], events.at(-1)]
+    if (first && last) {
+      this.#stage(
+        lane,
+        events.map(({ seq, body }) => ({ seq, envelope: JSON.parse(body) })),
+      )
+      lane.firstAt = Math.min(firstAt, lane.firstAt, first.at)
+      lane.lastAt = Math.max(lastAt, last.at)
+    }
     this.#save(lane)
   }
 
   /** Stores the events before it returns. */
   add(id: BatchLane, events: LoggedEvent[]): void {
-    const at = Math.min(Date.now(), timeOf(events[0]?.seq ?? Number.POSITIVE_INFINITY))
-    const lane = this.#lanes.get(nameOf(id)) ?? {
-      ...{ id, count: 0, firstAt: at, lastAt: at, staged: false, external: false },
-      ...{ running: null, flight: null, failures: 0, retryAt: 0 },
-    }
-    this.#own.insert(
-      id,
-      events.map(({ seq, envelope }) => ({ seq, at, body: JSON.stringify(envelope) })),
-    )
-    if (lane.count === 0) lane.firstAt = at
-    Object.assign(lane, { count: lane.count + events.length, lastAt: at, staged: true })
+    const lane = this.#laneOf(id)
+    this.#stage(lane, events)
     this.#save(lane)
   }
 
@@ -189,6 +152,25 @@ export class Batcher {
       if (this.#busy.has(lane)) postpone()
       else await withTimeout(this.#attempt(lane), LANE_PATIENCE_MS, postpone)
     })
+  }
+
+  #laneOf(id: BatchLane): Lane {
+    return (
+      this.#lanes.get(nameOf(id)) ?? {
+        ...{ id, count: 0, firstAt: 0, lastAt: 0, staged: false, external: false },
+        ...{ running: null, flight: null, failures: 0, retryAt: 0 },
+      }
+    )
+  }
+
+  #stage(lane: Lane, events: LoggedEvent[]): void {
+    const at = Math.min(Date.now(), timeOf(events[0]?.seq ?? Number.POSITIVE_INFINITY))
+    this.#own.insert(
+      lane.id,
+      events.map(({ seq, envelope }) => ({ seq, at, body: JSON.stringify(envelope) })),
+    )
+    if (lane.count === 0) lane.firstAt = at
+    Object.assign(lane, { count: lane.count + events.length, lastAt: at, staged: true })
   }
 
   async #attempt(lane: Lane): Promise<void> {

@@ -41,7 +41,7 @@ export interface BatchLine {
   scope: Scope
   listener: string
   key: string
-  /** When they were to be handed over. A line that has only watchers has no such time. */
+  /** When they were to be handed over. Null if no events wait. */
   dueAt: number | null
   /** The batch before them, if it had not ended. */
   running: { jobId: string; first: number; last: number } | null

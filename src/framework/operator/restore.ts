@@ -76,11 +76,9 @@ async function restoreLines(
   }
   const lines = texts.map((text, at) => ({ text, at, line: parse(text) as unknown as Line }))
   const jobs = lines.flatMap(({ line, ...rest }) => (line.kind === 'job' ? [{ ...rest, id: line.id }] : []))
-  for (const { line, at } of lines) {
+  for (const { line } of lines) {
     if (line.kind === 'rows' && (await tableNames(env.DB)).includes(line.table))
       count('rows', await writeRows(env.DB, line))
-    else if (line.kind === 'batch' && !hadBefore(at))
-      count('events', await callBus(env, line.scope, (bus) => bus.restore(line, overdue)))
     else if (!['rows', 'batch', 'job'].includes(line.kind))
       throw invalid('A line must hold rows, a job or a batch.')
   }
@@ -93,6 +91,10 @@ async function restoreLines(
     // Objects that have had a job, and have neither it nor its row now, have seen it end.
     count(await callJob(env, id, (job) => job.restore(text, overdue, !hadBefore(at) || isListed(id))))
   })
+  // After the jobs, since a bus goes straight to the job of its running batch, and to those that await a result.
+  for (const { line, at } of lines)
+    if (line.kind === 'batch' && !hadBefore(at))
+      count('events', await callBus(env, line.scope, (bus) => bus.restore(line, overdue)))
   return tally
 }
 
