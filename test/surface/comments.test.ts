@@ -14,9 +14,9 @@ function uncommentedIn(files: string[]) {
 }
 
 test('every public export, and every public member of one, has a doc comment', () => {
-  const missing = uncommentedIn(Object.values(entryFiles(REPO, 'types')))
-    .map(({ name, file, line }) => `${relative(REPO, file)}:${line} ${name}`)
-    .filter((place) => !place.startsWith('src/framework/time/'))
+  const missing = uncommentedIn(Object.values(entryFiles(REPO, 'types'))).map(
+    ({ name, file, line }) => `${relative(REPO, file)}:${line} ${name}`,
+  )
   expect(missing).toEqual([])
 })
 
