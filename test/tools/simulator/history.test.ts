@@ -169,6 +169,7 @@ describe('messages', () => {
     const remove = (messages) => outcome(call('POST', `${MESSAGES}/bulk-delete`, { messages }))
     expect(await remove(fresh)).toBe(50013)
     sim.world.editRole('Bots', { grant: ['ManageMessages'] })
+    sim.world.editRole('Bots', { revoke: ['ViewAuditLog'] })
     const heard = events(sim)
     expect([
       await remove([fresh[0]]),

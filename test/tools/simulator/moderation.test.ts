@@ -73,6 +73,7 @@ describe('bans', () => {
     const { sim, call } = setUp()
     const path = (id) => `${GUILD}/bans/${id}`
     const said = sim.say('spam')
+    sim.world.editRole('Bots', { revoke: ['ViewAuditLog'] })
     const heard = events(sim)
     for (const id of [ids.moderator, ids.admin, ids.bot])
       expect(await outcome(call('PUT', path(id), {}))).toBe(50013)
@@ -121,6 +122,7 @@ describe('roles', () => {
     const managed = sim.world.addRole('Boosters', { managed: true, below: 'Bots' })
     const give = (role, user: string = ids.moderator) =>
       outcome(call('PUT', `${GUILD}/members/${user}/roles/${role}`))
+    sim.world.editRole('Bots', { revoke: ['ViewAuditLog'] })
     const heard = events(sim)
     expect([
       await give(ids.adminRole),

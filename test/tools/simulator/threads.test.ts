@@ -7,6 +7,7 @@ const FORUM = `/channels/${ids.forum}`
 describe('threads', () => {
   it('that are private need membership or Manage Threads', async () => {
     const { sim, call, post } = setUp()
+    sim.world.editRole('Bots', { revoke: ['ViewAuditLog'] })
     const heard = events(sim)
     const { id } = sim.world.addChannel('secret', { parent: 'general', private: true, members: ['member'] })
     const members = `/channels/${id}/thread-members`

@@ -6,8 +6,11 @@ import {
   type CreatedJob,
   channelMention,
   DiscordError,
+  hasPermission,
   JobError,
   LIMITS,
+  Permission,
+  permissionsIn,
   roleMention,
   timestamp,
   UserError,
@@ -17,7 +20,7 @@ import { formatDuration } from 'cogwork/time'
 import { confirmEnd, isRefusal, readEnd, starterOf } from '../_moderation.ts'
 import { takeBan } from './measures/ban.ts'
 import { takeLock } from './measures/lock.ts'
-import type { Taking } from './measures/measure.ts'
+import type { Server, Taking } from './measures/measure.ts'
 import { takeRole } from './measures/role.ts'
 import { readDelay, takeSlowmode } from './measures/slowmode.ts'
 import { checkRights } from './rights.ts'
@@ -60,6 +63,15 @@ async function claim(
   }
 }
 
+/** Only the audit log tells the timer's lock or role from one that somebody has made anew. */
+function auditLogHint({ kind }: Subject, { guild, bot }: Server): string[] {
+  const rights = permissionsIn(guild, { userId: bot.user.id, roles: bot.roles })
+  if ((kind !== 'lock' && kind !== 'role') || hasPermission(rights, Permission.ViewAuditLog)) return []
+  return [
+    `-# The bot lacks View Audit Log, so it may also end a ${kind} that someone sets anew by hand meanwhile.`,
+  ]
+}
+
 async function begin(ctx: CommandContext, options: Options, { subject, name, take }: Measure): Promise<void> {
   const end = await readEnd(ctx, options.for)
   const until = end.at
@@ -94,7 +106,8 @@ async function begin(ctx: CommandContext, options: Options, { subject, name, tak
   await timer.call('acted')
   const { by: former, until: formerEnd } = timer.data
   const replaced = `This replaces the timer that ${userMention(former.id)} set, which was to end ${timestamp(formerEnd)}.`
-  await ctx.reply([done, ...(timer.existed ? [replaced] : []), ...confirmEnd('Until', end)].join('\n'))
+  const lines = [done, ...(timer.existed ? [replaced] : []), ...confirmEnd('Until', end)]
+  await ctx.reply([...lines, ...auditLogHint(subject, server)].join('\n'))
 }
 
 const nameOf = ({ member, global_name, username }: ChosenUser): string =>

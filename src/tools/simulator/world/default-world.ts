@@ -147,7 +147,10 @@ export function defaultWorld(keys: Keys): Snapshot {
         [
           role(ids.regularRole, 'Regulars', [], 0x7aa2f7),
           role(ids.subscriberRole, 'Subscribers', []),
-          { ...role(ids.botRole, 'Bots', ['ReadMessageHistory', ...MODERATION]), managed: true },
+          {
+            ...role(ids.botRole, 'Bots', ['ReadMessageHistory', 'ViewAuditLog', ...MODERATION]),
+            managed: true,
+          },
           role(
             ids.moderatorRole,
             'Moderators',

@@ -13,6 +13,8 @@ export interface SimUser {
   dmsOpen: boolean
   /** Whether they added the app to their own account. */
   installed: boolean
+  /** Set it to have them pass for another app's bot. */
+  bot?: boolean
 }
 
 /** A role. `@everyone` has its server's id. Its place in the server's `roles` is its rank, lowest first. */

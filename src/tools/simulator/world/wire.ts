@@ -20,7 +20,7 @@ export function wireUser(user: SimUser): APIUser {
     avatar: null,
     primary_guild: null,
     ...zeros('flags public_flags'),
-    ...(user.id === ids.bot && { bot: true }),
+    ...((user.id === ids.bot || user.bot) && { bot: true }),
   }
 }
 

@@ -119,14 +119,14 @@ export async function takeLock(taking: Taking, channelId: string): Promise<APIOv
   )
 }
 
-/** The bits that someone has denied to everyone since the lock. Undefined if the bot may not read the audit log. */
+/** The bits that someone has denied to everyone since the lock. Undefined if the audit log cannot tell. */
 async function deniedSince(undoing: Undoing<Of<'lock'>>): Promise<bigint | undefined> {
   let bits = 0n
   for (const action of [ACTION.overwriteCreated, ACTION.overwriteUpdated]) {
     const changes = await changesSince(undoing, action, undoing.subject.channelId)
     if (!changes) return undefined
     for (const change of changes)
-      if (change.key === 'deny' && change.overwriteId === undoing.guildId && !change.byBot)
+      if (change.key === 'deny' && change.overwriteId === undoing.guildId && change.by !== 'this bot')
         bits |= BigInt(change.new_value ?? 0) & ~BigInt(change.old_value ?? 0)
   }
   return bits
@@ -135,8 +135,8 @@ async function deniedSince(undoing: Undoing<Of<'lock'>>): Promise<bigint | undef
 /** Giving roles their allows back would open the new lock to them. */
 function staysLocked(ofRoles: Change[]): string {
   const roles = [...new Set(ofRoles.map(({ id }) => roleMention(id)))].join(', ')
-  const owed = roles && ` When you open it, also give back what it allowed ${roles}.`
-  return `Somebody has locked it again by hand, so it stays locked.${owed}`
+  const advice = roles && ` When you open it, also give back what it allowed ${roles}.`
+  return `Somebody has locked it again by hand, so it stays locked.${advice}`
 }
 
 /** Gives a remark if it leaves the channel locked. */

@@ -23,7 +23,7 @@ export async function takeRole(
   }
 }
 
-/** Whether someone has taken the role, and someone other than the bot has given it since. */
+/** Whether someone has taken the role, and a person has given it since. Some bots strip roles, and later put them back. */
 async function isGivenAnew(undoing: Undoing<Of<'role'>>): Promise<boolean> {
   const { userId, roleId } = undoing.subject
   const moves = ((await changesSince(undoing, ACTION.memberRolesUpdated, userId)) ?? []).filter(
@@ -32,7 +32,7 @@ async function isGivenAnew(undoing: Undoing<Of<'role'>>): Promise<boolean> {
       change.new_value?.some(({ id }) => id === roleId),
   )
   const last = moves.at(-1)
-  return last?.key === '$add' && !last.byBot && moves.some(({ key }) => key === '$remove')
+  return last?.key === '$add' && last.by === 'a person' && moves.some(({ key }) => key === '$remove')
 }
 
 /** Gives a remark if it leaves them the role. */

@@ -1,45 +1,21 @@
-import { ids, startBot, textOf } from 'cogwork/testing'
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-
-let bot, world
-let made = 0
-
-const person = (roles = []) => world.join(`person${++made}`, { roles }).id
-const room = (options) => world.addChannel(`room${++made}`, options).id
-const temp = async (line, user = 'moderator', channel = undefined) =>
-  (await bot.command(`/temp ${line}`, { user, channel })).text
-const isBanned = (id) => JSON.stringify(world.bans()).includes(id)
-const holds = (id, role = ids.regularRole) => world.member(id).roles.includes(role)
-const dms = (id) => bot.posts({ dm: id }).map(textOf)
-const timerOf = async (id) =>
-  (
-    await bot.query("SELECT id FROM jobs WHERE type = 'temp-timer' AND stage = 0 AND data LIKE ?", `%${id}%`)
-  )[0]?.id
-const overwrites = (channel) =>
-  structuredClone(world.channel(channel).overwrites).sort((a, b) => a.id.localeCompare(b.id))
-const CLOSED = [
-  'SendMessages',
-  'AddReactions',
-  'SendMessagesInThreads',
-  'CreatePublicThreads',
-  'CreatePrivateThreads',
-]
-const open = (user, channel) => CLOSED.filter((bit) => world.permissions(user, channel).includes(bit))
-
-function botRights(change) {
-  world.editRole('Bots', change)
-  const restore = () => world.editRole('Bots', { grant: change.revoke, revoke: change.grant })
-  onTestFinished(restore)
-  return restore
-}
-
-function startWith(settings) {
-  beforeAll(async () => {
-    bot = await startBot({ settings, strict: true })
-    world = bot.world
-  })
-  afterAll(() => bot.close())
-}
+import { ids } from 'cogwork/testing'
+import { describe, expect, test } from 'vitest'
+import {
+  bot,
+  botRights,
+  CLOSED,
+  dms,
+  holds,
+  isBanned,
+  open,
+  overwrites,
+  person,
+  room,
+  startWith,
+  temp,
+  timerOf,
+  world,
+} from './support.ts'
 
 describe('without the Gateway', () => {
   startWith({})
@@ -110,6 +86,24 @@ describe('without the Gateway', () => {
     restore()
     await bot.advance('25h')
     expect(isBanned(who)).toBe(false)
+  })
+
+  test('a role, a lock and a slowmode that cannot be undone are each told once, and undone later', async () => {
+    const [who, moderator, channel] = [person(), person(['Moderators']), room()]
+    for (const line of [`role who:${who} role:Regulars`, 'lock', 'slowmode delay:30s'])
+      await temp(`${line} for:10m`, moderator, channel)
+    const state = () => [holds(who), open('member', channel), world.channel(channel).slowmode]
+    const restore = botRights({ revoke: ['ManageRoles', 'ManageChannels'] })
+    await bot.advance('5h')
+    expect(state()).toEqual([true, [], 30])
+    expect(dms(moderator).sort()).toEqual([
+      expect.stringContaining('manage its permissions'),
+      expect.stringContaining('Give the bot Manage Roles'),
+      expect.stringContaining('view and manage that channel'),
+    ])
+    restore()
+    await bot.advance('1h')
+    expect(state()).toEqual([false, CLOSED, 0])
   })
 
   test('a moderator whose DMs are closed is told where they set it', async () => {
@@ -185,42 +179,6 @@ describe('without the Gateway', () => {
     expect(holds(who)).toBe(true)
     await bot.advance('2m')
     expect([holds(who), holds(holder)]).toEqual([false, true])
-  })
-
-  test('a role that was taken and given anew by hand stays, where the audit log shows that', async () => {
-    const [moderator, anew, untouched, other, rejoined, regranted] = [['Moderators'], [], [], [], [], []].map(
-      person,
-    )
-    const people = [anew, untouched, other, rejoined, regranted]
-    const byHand = (who, role) => {
-      world.takeRole(who, role, { by: 'admin' })
-      world.giveRole(who, role, { by: 'admin' })
-    }
-    const restore = botRights({ grant: ['ViewAuditLog'] })
-    for (const who of people) await temp(`role who:${who} role:Regulars for:10m`, moderator)
-    await bot.advance('1m')
-    const busy = person()
-    for (let n = 0; n < 100; n++) byHand(busy, 'Regulars')
-    byHand(anew, 'Regulars')
-    world.giveRole(other, 'Subscribers')
-    byHand(other, 'Subscribers')
-    world.leave(rejoined)
-    world.join(rejoined)
-    world.giveRole(rejoined, 'Regulars', { by: 'admin' })
-    world.takeRole(regranted, 'Regulars', { by: 'admin' })
-    const cut = bot.fault({ kind: 'server-error', accept: true, route: 'PUT /guilds/*', probability: 1 })
-    expect(await temp(`role who:${regranted} role:Regulars for:5m`, moderator)).toContain('did not confirm')
-    cut.clear()
-    await bot.advance('10m')
-    expect(people.map((who) => holds(who))).toEqual([true, false, false, false, false])
-    expect(dms(moderator)).toEqual([expect.stringMatching(`<@${anew}>.*so they keep it`)])
-
-    restore()
-    await temp(`role who:${untouched} role:Regulars for:10m`)
-    await bot.advance('1m')
-    byHand(untouched, 'Regulars')
-    await bot.advance('10m')
-    expect(holds(untouched)).toBe(false)
   })
 
   test('nobody acts above their rights or rank, or the bot’s', async () => {
@@ -363,33 +321,6 @@ describe('without the Gateway', () => {
     await bot.advance('59m')
     expect(open('member', channel)).toEqual([])
     await bot.advance('2m')
-    expect(overwrites(channel)).toEqual([])
-  })
-
-  test.each([
-    ['of sending alone', ['SendMessages'], {}],
-    ['that the audit log shows', CLOSED, { grant: ['ViewAuditLog'] }],
-  ])('a later lock by hand stays: one %s', async (_, deny, rights) => {
-    botRights(rights)
-    const [channel, other, moderator] = [room(), room(), person(['Moderators'])]
-    world.overwrite(channel, 'Regulars', { allow: ['SendMessages'] })
-    for (const where of [channel, other]) await temp('lock for:10m', moderator, where)
-    await bot.advance('1m')
-    const busy = room()
-    for (let n = 0; n < 100; n++) for (const rule of [{ deny }, null]) world.overwrite(busy, 'everyone', rule)
-    world.overwrite(channel, 'everyone', null)
-    world.overwrite(channel, 'everyone', { deny })
-    await bot.advance('10m')
-    expect([open('member', channel).includes('SendMessages'), overwrites(other)]).toEqual([false, []])
-    expect(dms(moderator)).toEqual([expect.stringMatching(`locked it again.*<@&${ids.regularRole}>`)])
-  })
-
-  test('a lock that was only eased by hand ends, where the audit log shows that', async () => {
-    botRights({ grant: ['ViewAuditLog'] })
-    const channel = room()
-    await temp('lock for:10m', 'moderator', channel)
-    world.overwrite(channel, 'everyone', { deny: ['SendMessages'] })
-    await bot.advance('11m')
     expect(overwrites(channel)).toEqual([])
   })
 
