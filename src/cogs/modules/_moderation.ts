@@ -78,6 +78,14 @@ export function unless<T>(codes: number[], call: Promise<T>): Promise<T | undefi
   })
 }
 
+/** The call's answer, or undefined if Discord refuses it for any reason. */
+export function unlessRefused<T>(call: Promise<T>): Promise<T | undefined> {
+  return call.catch((error: unknown) => {
+    if (isRefusal(error)) return undefined
+    throw error
+  })
+}
+
 /** Sends a DM or, if theirs are closed, pings them with `inPublic` where they began it. */
 export async function tell(
   discord: Discord,
@@ -109,10 +117,7 @@ export async function lookAtChannel(
   channelId: string,
 ): Promise<{ channel?: Channel; inThread: boolean; overwrites?: APIOverwrite[] }> {
   const get = (id: string): Promise<Channel | undefined> =>
-    discord.request<Channel>('GET', `/channels/${id}`).catch((error: unknown) => {
-      if (!isRefusal(error)) throw error
-      return undefined
-    })
+    unlessRefused(discord.request<Channel>('GET', `/channels/${id}`))
   const channel = await get(channelId)
   const inThread = THREADS.includes(channel?.type ?? 0)
   const overwrites = (inThread ? await get(channel?.parent_id ?? '') : channel)?.permission_overwrites

@@ -19,7 +19,7 @@ const answersOf = (bot) =>
 
 beforeAll(async () => {
   await using old = await start(0)
-  await old.command(`/tally n:1 jobs:${JOBS}`)
+  for (let made = 0; made < JOBS; made++) await old.command('/tally n:1')
   await old.advance('10m')
   await cli(old, ['backup', join(home, 'gathering')])
   await old.advance('60m')

@@ -1,6 +1,6 @@
 // A giveaway's beginning and its end, apart from the draw.
 import { eq, inArray } from 'drizzle-orm'
-import { isRefusal } from '../_moderation.ts'
+import { unlessRefused } from '../_moderation.ts'
 import type { Forget, Giveaway } from './jobs.ts'
 import { postOf, showPost } from './post.ts'
 import { changeGiveaway, isGiveaway } from './store.ts'
@@ -14,9 +14,7 @@ export async function open(job: Giveaway): Promise<void> {
     ...{ entrants: 0, drawn: 0, announced: 0, recount: false, refreshAt: 0 },
   }
   await job.db.insert(giveaways).values(giveaway).onConflictDoNothing()
-  const post = await job.discord.send(terms.channelId, postOf(giveaway)).catch((error: unknown) => {
-    if (!isRefusal(error)) throw error
-  })
+  const post = await unlessRefused(job.discord.send(terms.channelId, postOf(giveaway)))
   if (post) await changeGiveaway(job, job.id, { messageId: post.id })
   else {
     await forget(job, job.id)

@@ -1,6 +1,6 @@
 // What was undone and done again by hand looks untouched. Only the server's audit log shows it.
 import type { APIAuditLog, APIAuditLogChange } from 'discord-api-types/v10'
-import { isRefusal } from '../../_moderation.ts'
+import { unlessRefused } from '../../_moderation.ts'
 import type { Subject } from '../timer.ts'
 import type { Undoing } from './measure.ts'
 
@@ -24,11 +24,9 @@ async function readLog(
   for (let pages = 0; pages < PAGES.most; pages++) {
     const after = log.audit_log_entries.at(-1)?.id ?? String(BigInt(actedAt - DISCORD_EPOCH) << 22n)
     const query = { ...filter, after, limit: PAGES.entries }
-    const page = await discord
-      .request<APIAuditLog>('GET', `/guilds/${guildId}/audit-logs`, undefined, { query })
-      .catch((error: unknown) => {
-        if (!isRefusal(error)) throw error
-      })
+    const page = await unlessRefused(
+      discord.request<APIAuditLog>('GET', `/guilds/${guildId}/audit-logs`, undefined, { query }),
+    )
     if (!page) break
     log.audit_log_entries.push(...page.audit_log_entries)
     log.users.push(...page.users)
